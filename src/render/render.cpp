@@ -12,10 +12,11 @@
 #include "graph/leaves.h"
 #include "image/reduce.h"
 #include "noise/site.h"
-#include "render/companions.h"
+#include "render/depfile.h"
 #include "render/diagnose.h"
 #include "render/hardware.h"
 #include "render/inspector.h"
+#include "render/sidecar.h"
 #include "render/sink.h"
 
 namespace nb {
