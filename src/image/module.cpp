@@ -41,7 +41,7 @@ ReadImage read_image(const std::string& path, bool whole) {
   if (access(path.c_str(), R_OK) != 0) fail_errno("read", path);
   if (!fs::is_regular_file(path, error)) fail_io("read", path, "it is not a regular file");
   try {
-    return image_module().read(path, whole);
+    return image_module().read({path, whole});
   } catch (const std::invalid_argument& refusal) {
     fail({}, "'" + printable(path) + "': " + refusal.what());
   } catch (const std::runtime_error& failure) {

@@ -24,6 +24,11 @@ inline std::string wrap_modes(const Layout& layout) {
   return std::string(layout.wraps[0] ? "periodic" : "clamp") + (layout.wraps[1] ? ",periodic" : ",clamp");
 }
 
+struct ReadRequest {
+  std::string path;
+  bool whole = false;
+};
+
 struct ReadImage {
   FloatImage pixels{};
   bool is_integer = false;  // in the file
@@ -37,7 +42,7 @@ class ImageModule {
   virtual std::unique_ptr<ModuleOutput> create(int descriptor, const std::string& format, const Layout& layout,
                                                int threads) const = 0;
   // The first page and level, with up to four channels. `whole` joins every page, level and channel into one row.
-  virtual ReadImage read(const std::string& path, bool whole) const = 0;
+  virtual ReadImage read(const ReadRequest& request) const = 0;
 };
 
 bool has_image_module();
