@@ -117,8 +117,14 @@ class CpuWorker : public Worker {
     const Operand divisor{total.data(), 0};
     std::vector<const Operand*> means(channels);
     for_each_block([&](size_t count) {
-      for (size_t channel = 0; channel < channels; ++channel)
-        means[channel] = update(divide_, channel, &divisor, count);
+      // Sums of weights divide before they are divided themselves.
+      for (const auto& [channel, weight] : plan_.divisors) {
+        const Operand weights{&sums_[weight * tile_words + cursor_.block_row * cursor_.width]};
+        means[channel] = update(divide_, channel, &weights, count);
+      }
+      for (size_t channel = 0; channel < channels; ++channel) {
+        if (!plan_.divisors.contains(channel)) means[channel] = update(divide_, channel, &divisor, count);
+      }
       finish(means, count, outputs);
     });
   }

@@ -29,10 +29,13 @@ std::string evaluation(Printer& printer, const Plan& plan, const Size3& subsampl
   std::string before;
   std::string inside;
   std::string after;
+  for (const auto& [weighted, weight] : plan.divisors)
+    after += "  " + channel(weighted) + " /= " + channel(weight) + ";\n";
   for (size_t k = 0; k < results.size(); ++k) {
     before += "  float " + channel(k) + " = 0.0f;\n";
     inside += "  " + channel(k) + (averages ? " += " : " = ") + results[k] + ";\n";
-    if (averages) after += "  " + channel(k) + " /= " + std::to_string(count_of(subsamples)) + ".0f;\n";
+    if (averages && !plan.divisors.contains(k))
+      after += "  " + channel(k) + " /= " + std::to_string(count_of(subsamples)) + ".0f;\n";
   }
   for (size_t axis = 3; axis-- > 0;)
     before += replace_all("  for (uint sub_@ = 0; sub_@ < " + std::to_string(subsamples[axis]) + "u; ++sub_@)\n", "@",

@@ -12,22 +12,44 @@ struct Tap {
   float weight;
 };
 
-std::vector<Tap> taps_for(size_t target, size_t from, size_t to, bool wraps) {
-  const double ratio = static_cast<double>(from) / static_cast<double>(to);
-  const double centre = (static_cast<double>(target) + 0.5) * ratio - 0.5;
-  const auto count = static_cast<int64_t>(from);
+// The samples of the larger image that a filter may reach.
+struct Reach {
+  int64_t first;
+  int64_t count;
+};
+
+// A sample belongs to the panel that holds its centre.
+Reach reach_of(size_t target, size_t from, size_t to, const AxisRule& rule) {
+  const size_t panels = to < rule.panels ? 1 : rule.panels;
+  const size_t panel = (2 * target + 1) * panels / (2 * to);
+  const auto start_of = [&](size_t number) {
+    return static_cast<int64_t>((2 * number * from + panels - 1) / (2 * panels));
+  };
+  const bool last_is_first_again = rule.wraps && rule.corners;
+  return {start_of(panel), start_of(panel + 1) - start_of(panel) - (last_is_first_again ? 1 : 0)};
+}
+
+std::vector<Tap> taps_for(size_t target, size_t from, size_t to, const AxisRule& rule) {
+  const double inset = rule.corners ? 0 : 0.5;
+  const size_t spare = rule.corners ? 1 : 0;
+  const double ratio = static_cast<double>(from - spare) / static_cast<double>(to - spare);
+  const double centre = (static_cast<double>(target) + inset) * ratio - inset;
+  const auto [first, count] = reach_of(target, from, to, rule);
+
   std::vector<Tap> taps;
   float total = 0;
   for (auto i = static_cast<int64_t>(std::floor(centre - ratio)) + 1; static_cast<double>(i) < centre + ratio; ++i) {
-    const int64_t index = wraps ? (i + count) % count : std::clamp<int64_t>(i, 0, count - 1);
-    taps.push_back({static_cast<size_t>(index), static_cast<float>(ratio - std::abs(static_cast<double>(i) - centre))});
+    const int64_t within =
+        rule.wraps ? ((i - first) % count + count) % count : std::clamp<int64_t>(i - first, 0, count - 1);
+    taps.push_back(
+        {static_cast<size_t>(first + within), static_cast<float>(ratio - std::abs(static_cast<double>(i) - centre))});
     total += taps.back().weight;
   }
   for (Tap& tap : taps) tap.weight /= total;
   return taps;
 }
 
-FloatImage reduced_along(const FloatImage& image, size_t axis, size_t to, bool wraps) {
+FloatImage reduced_along(const FloatImage& image, size_t axis, size_t to, const AxisRule& rule) {
   const size_t from = image.size[axis];
   FloatImage result{image.size, image.channels};
   result.size[axis] = to;
@@ -35,7 +57,7 @@ FloatImage reduced_along(const FloatImage& image, size_t axis, size_t to, bool w
   size_t stride = image.channels;
   for (size_t inner = 0; inner < axis; ++inner) stride *= image.size[inner];
   std::vector<std::vector<Tap>> taps;
-  for (size_t target = 0; target < to; ++target) taps.push_back(taps_for(target, from, to, wraps));
+  for (size_t target = 0; target < to; ++target) taps.push_back(taps_for(target, from, to, rule));
   for (size_t line = 0; line < result.values.size() / stride; ++line) {
     float* const out = &result.values[line * stride];
     for (const Tap& tap : taps[line % to]) {
@@ -48,12 +70,12 @@ FloatImage reduced_along(const FloatImage& image, size_t axis, size_t to, bool w
 
 }  // namespace
 
-FloatImage reduced(const FloatImage& image, const Size3& size, const std::array<bool, 3>& wraps) {
+FloatImage reduced(const FloatImage& image, const Size3& size, const AxisRules& rules) {
   FloatImage result;
   const FloatImage* latest = &image;
   for (size_t axis = 3; axis-- > 0;) {
     if (size[axis] == image.size[axis]) continue;
-    result = reduced_along(*latest, axis, size[axis], wraps[axis]);
+    result = reduced_along(*latest, axis, size[axis], rules[axis]);
     latest = &result;
   }
   if (latest == &image) result = image;

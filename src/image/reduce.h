@@ -5,8 +5,16 @@
 
 namespace nb {
 
-// Filters with a tent as wide as two of the new samples. Along an axis that does not wrap, the edge is repeated.
-FloatImage reduced(const FloatImage& image, const Size3& size, const std::array<bool, 3>& wraps);
+// What a filter may mix along one axis of an image.
+struct AxisRule {
+  bool wraps = false;    // past an edge lies the other edge, and not the same one again
+  size_t panels = 1;     // pictures side by side, as in an atlas, each with edges of its own
+  bool corners = false;  // the first and last samples lie on the edges
+};
+using AxisRules = std::array<AxisRule, 3>;
+
+// Filters with a tent as wide as two of the new samples. Panels mix only once there are fewer samples than panels.
+FloatImage reduced(const FloatImage& image, const Size3& size, const AxisRules& rules);
 
 Size3 level_size(Size3 size, size_t level);
 // Down to a single sample.

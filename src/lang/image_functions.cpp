@@ -37,10 +37,11 @@ uint32_t enrol(const Call& call, const std::shared_ptr<const FloatImage>& pixels
     return used.name == name && used.pixels->size == size && used.wrapped == wrapped;
   });
   if (same != context.images.end()) return static_cast<uint32_t>(same - context.images.begin());
-  context.images.push_back(
-      {name,
-       size == pixels->size ? pixels : std::make_shared<FloatImage>(reduced(*pixels, size, {wrapped, wrapped, false})),
-       wrapped});
+  context.images.push_back({name,
+                            size == pixels->size ? pixels
+                                                 : std::make_shared<FloatImage>(
+                                                       reduced(*pixels, size, {AxisRule{wrapped}, AxisRule{wrapped}})),
+                            wrapped});
   return static_cast<uint32_t>(context.images.size() - 1);
 }
 

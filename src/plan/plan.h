@@ -34,6 +34,8 @@ struct Plan {
   std::array<RoutinePtr, 3> axes;     // from the renderer's leaves to that axis's tables
   std::map<Id, CellStep> cell_steps;  // by Call node of the body
   Pool pool;
+  // A channel's sub-samples are summed, and divided by their count; or, for these, by the sum of another channel.
+  std::map<size_t, size_t> divisors{};
 };
 
 // The channels may depend on the leaves that a renderer supplies, and on no others.

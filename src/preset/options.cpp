@@ -13,6 +13,7 @@ const Words kSamplings = {"centers", "corners"};
 const Words kPlanes = {"xy", "xz", "yz"};
 const Words kDomains = {"flat", "equirect", "cubemap"};
 const Words kConventions = {"opengl", "directx"};
+const Words kAlphas = {"opacity", "packed"};
 const Words kViews = {"ball", "cube", "flat"};
 const Words kChannels = {"R", "Y", "RGB"};
 
@@ -144,6 +145,9 @@ const std::vector<RenderOption>& render_options() {
       {"seed", kSampling, Number, "N", "Any 64-bit integer (0)", set_seed},
       {"normals", kSampling, Word, "", "Whether green points up or down the image",
        [](J j, R r) { r.directx = as_choice(j, kConventions) == 1; }, kConventions},
+      {"alpha", kSampling, Word, "", "Whether a colour's alpha weights it when filtered, or is unrelated data",
+       [](J j, R r) { r.packed_alpha = as_choice(j, kAlphas) == 1; }, kAlphas},
+
       {"frames", kAnimation, Number, "N", "Render N frames, frame f at t = f / N",
        [](J j, R r) { r.frames = as_count(j, 1, limits::kFrames, "the frames of an animation"); }},
       {"loop", kAnimation, Flag, "", "Make t = 1 equal t = 0", [](J j, R r) { r.loop = as_flag(j); }},

@@ -44,6 +44,7 @@ struct Request {
   uint64_t seed = 0;
   std::string seed_text = "0";
   bool directx = false;
+  bool packed_alpha = false;
   View view = View::None;
   bool displace = false;
 

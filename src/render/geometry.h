@@ -24,6 +24,10 @@ struct Geometry {
   double time = 0;
 
   bool is_box() const { return domain == Domain::Flat && (view == View::None || view == View::Flat); }
+  // Whether the window's last sample along the axis leads into its first.
+  bool wraps(size_t axis) const {
+    return (tile[axis] || (axis == 0 && domain == Domain::Equirect)) && window.size[axis] == size[axis];
+  }
   // How many steps span the extent.
   double intervals(size_t axis) const {
     return static_cast<double>(corners ? std::max<size_t>(size[axis] - 1, 1) : size[axis]);

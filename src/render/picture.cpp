@@ -5,6 +5,7 @@
 
 #include "base/limits.h"
 #include "cpu/cpu_backend.h"
+#include "render/channel_list.h"
 #include "render/diagnose.h"
 #include "render/hardware.h"
 #include "render/inspector.h"
@@ -19,9 +20,10 @@ FloatImage render_floats(const Texture& texture, const Request& request, std::ve
   }
   if (request.device.starts_with("opencl")) request.refuse("isa", "OpenCL does the work");
   if (map.type != MapType::Data) request.refuse("range", "it is for data maps");
-  std::vector<Encoding> encodings = {{std::vector<size_t>(map.channels.size())}};
-  std::iota(encodings[0].channels.begin(), encodings[0].channels.end(), 0);
-  const Plan plan = make_plan(texture.graph, map.channels, texture.images);
+  ChannelList list(texture, request);
+  list.add(map, map.channels, {});
+  const std::vector<Encoding>& encodings = list.encodings;
+  const Plan plan = list.plan();
   warnings = texture.warnings;
   if (const auto warning = precision_warning(texture)) warnings.push_back(*warning);
   Inspector inspector(texture, encodings, {&map});

@@ -9,11 +9,11 @@
 #include <deque>
 
 #include "base/limits.h"
-#include "graph/leaves.h"
 #include "image/reduce.h"
-#include "noise/site.h"
+#include "render/channel_list.h"
 #include "render/depfile.h"
 #include "render/diagnose.h"
+#include "render/dither.h"
 #include "render/hardware.h"
 #include "render/inspector.h"
 #include "render/sidecar.h"
@@ -28,52 +28,24 @@ Words maps_of(const std::vector<Target>& targets) {
   return names;
 }
 
-// White noise in (0, 1) from the sample's number, which repeats with the tile.
-Value dither_noise(Graph& graph, const Geometry& geometry) {
-  Value hash = 0x2545F491U;
-  for (size_t axis = 3; axis-- > 0;) {
-    const Value index = leaf(graph, Leaf::Pixel, axis);
-    hash = remix((hash + to_int(geometry.tile[axis] ? mod(index, geometry.intervals(axis)) : index)) * 0x9E3779B1U);
+Feed feed_of(const Target& target, const Texture& texture, const Request& request, ChannelList& list) {
+  Feed feed;
+  for (size_t k = 0; k < target.maps.size(); ++k) {
+    const TextureMap& map = *texture.find(target.maps[k]);
+    Encoding encoding{
+        {}, target.layout.dtype, map.type, map.range, {}, count_of(texture.geometry.window.subsamples) > 1};
+    if (target.dither) encoding.dither = list.channel(dither_noise(*texture.graph, texture.geometry).id());
+    Ids ids = target.channels[k];
+    // A padding channel is stored as the largest value.
+    if (ids.size() == 4 && map.channels.size() < 4)
+      ids[3] = texture.graph->constant(map.type == MapType::Data && is_integer(encoding.dtype) ? map.range[1] : 1);
+    feed.stored.push_back(list.add(map, ids, encoding));
+    if (!target.is_mipped()) continue;
+    feed.floats.push_back(list.add(map, ids, {}));
+    feed.has_opacity.push_back(has_opacity(map, request));
   }
-  return fma(to_float(hash >> 20U), 0x1p-12, 0x1p-13);
+  return feed;
 }
-
-// The channels of one plan, and the ways in which they are stored.
-class Encodings {
- public:
-  size_t add(const TextureMap& map, const Ids& ids, Encoding encoding) {
-    for (const Id id : ids) encoding.channels.push_back(channel(id));
-    list.push_back(encoding);
-    maps.push_back(&map);
-    return list.size() - 1;
-  }
-
-  size_t channel(Id id) {
-    if (std::ranges::count(channels, id) == 0) channels.push_back(id);
-    return static_cast<size_t>(std::ranges::find(channels, id) - channels.begin());
-  }
-
-  Feed feed(const Target& target, const Texture& texture) {
-    Feed made;
-    for (size_t k = 0; k < target.maps.size(); ++k) {
-      const TextureMap& map = *texture.find(target.maps[k]);
-      Encoding encoding{
-          {}, target.layout.dtype, map.type, map.range, {}, count_of(texture.geometry.window.subsamples) > 1};
-      if (target.dither) encoding.dither = channel(dither_noise(*texture.graph, texture.geometry).id());
-      Ids ids = target.channels[k];
-      // A padding channel is stored as the largest value.
-      if (ids.size() == 4 && map.channels.size() < 4)
-        ids[3] = texture.graph->constant(map.type == MapType::Data && is_integer(encoding.dtype) ? map.range[1] : 1);
-      made.stored.push_back(add(map, ids, encoding));
-      if (target.is_mipped()) made.floats.push_back(add(map, ids, {}));
-    }
-    return made;
-  }
-
-  Ids channels;
-  std::vector<Encoding> list;
-  std::vector<const TextureMap*> maps;
-};
 
 // Nothing when compression leaves it open.
 std::optional<double> known_bytes(const Target& target) {
@@ -165,11 +137,11 @@ void Render::measure_ranges(int threads) {
   whole.window = {{}, whole.size, whole.window.subsamples};
   for (TextureMap& map : texture_.maps) {
     if (map.type != MapType::Data) continue;
-    Encodings encodings;
-    encodings.add(map, map.channels, {});
-    const Plan plan = make_plan(texture_.graph, encodings.channels, texture_.images);
+    ChannelList list(texture_, job_.request);
+    list.add(map, map.channels, {});
+    const Plan plan = list.plan();
     std::vector<Message> repeated;
-    const auto backend = choose_backend(job_.request, plan, encodings.list, whole, repeated);
+    const auto backend = choose_backend(job_.request, plan, list.encodings, whole, repeated);
     std::vector<std::array<float, 2>> extremes(static_cast<size_t>(threads), {HUGE_VALF, -HUGE_VALF});
     const auto measure = [&](const Piece& piece) {
       auto [low, high] = extremes[piece.thread];
@@ -181,7 +153,7 @@ void Render::measure_ranges(int threads) {
       }
       extremes[piece.thread] = {low, high};
     };
-    run_sweep({plan, encodings.list, whole, *backend, threads}, measure, [](const Piece&) {});
+    run_sweep({plan, list.encodings, whole, *backend, threads}, measure, [](const Piece&) {});
     map.range = {HUGE_VAL, -HUGE_VAL};
     for (const auto& [low, high] : extremes)
       map.range = {std::min<double>(map.range[0], low), std::max<double>(map.range[1], high)};
@@ -197,11 +169,11 @@ Outcome Render::run(const RunOptions& options) {
   if (options.scratch.empty()) check_space();
   if (job_.request.auto_range) measure_ranges(outcome.threads);
   const Geometry& geometry = texture_.geometry;
-  Encodings encodings;
+  ChannelList list(texture_, job_.request);
   std::vector<Feed> feeds;
-  for (const Target& target : targets_) feeds.push_back(encodings.feed(target, texture_));
-  const Plan plan = make_plan(texture_.graph, encodings.channels, texture_.images);
-  const auto backend = choose_backend(job_.request, plan, encodings.list, geometry, outcome.warnings);
+  for (const Target& target : targets_) feeds.push_back(feed_of(target, texture_, job_.request, list));
+  const Plan plan = list.plan();
+  const auto backend = choose_backend(job_.request, plan, list.encodings, geometry, outcome.warnings);
   fail_if_strict(options.strict, outcome.warnings);
   outcome.device = backend->name();
 
@@ -215,8 +187,8 @@ Outcome Render::run(const RunOptions& options) {
     file.write(text);
     file.close();
   };
-  const Sweep sweep{plan, encodings.list, geometry, *backend, outcome.threads};
-  Inspector inspector(texture_, encodings.list, encodings.maps);
+  const Sweep sweep{plan, list.encodings, geometry, *backend, outcome.threads};
+  Inspector inspector(texture_, list.encodings, list.maps);
   {
     std::deque<Sink> sinks;
     for (size_t k = 0; k < targets_.size(); ++k) sinks.emplace_back(targets_[k], feeds[k], sweep, open);
@@ -238,7 +210,7 @@ Outcome Render::run(const RunOptions& options) {
     const Target& target = targets_[k];
     for (size_t number = 0; target.has_sidecar && number < target.file_count(geometry); ++number) {
       write_text(sidecar_path(target.path(geometry, number)),
-                 sidecar_text(target, encodings.list[feeds[k].stored[0]], geometry, number));
+                 sidecar_text(target, list.encodings[feeds[k].stored[0]], geometry, number));
     }
   }
   if (!depfile_.empty() && options.scratch.empty()) write_text(job_.request.depfile, depfile_);

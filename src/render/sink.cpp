@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "cpu/cpu_backend.h"
+#include "image/alpha.h"
 #include "image/reduce.h"
 
 namespace nb {
@@ -134,6 +135,13 @@ void Sink::write_rows(OpenFile& file) const {
 // Each level is filtered from the floats of the one before: in linear light, and before normals are renormalised.
 Pyramid Sink::pyramid(OpenFile& file) const {
   const Layout& layout = file.layout;
+  AxisRules rules;
+  for (size_t axis = 0; axis < 3; ++axis) rules[axis].wraps = sweep_.geometry.wraps(axis);
+  for (size_t axis = 0; axis < 2 && target_.atlas; ++axis) rules[axis].panels = (*target_.atlas)[axis];
+  for (size_t k = 0; k < feed_.floats.size(); ++k) {
+    if (feed_.has_opacity[k]) std::ranges::transform(file.floats[k], file.floats[k].begin(), weighted_by_alpha);
+  }
+
   Pyramid faces(layout.faces);
   const size_t face_bytes = file.rows.size() / layout.faces;
   for (size_t face = 0; face < layout.faces; ++face) {
@@ -145,9 +153,10 @@ Pyramid Sink::pyramid(OpenFile& file) const {
         Encoding encoding = sweep_.encodings[feed_.stored[k]];
         encoding.renormalise = true;
         FloatImage& image = file.floats[k][face];
-        image = reduced(image, size, layout.wraps);
-        scatter(encode_image(image, encoding).data(), encoding.sample_bytes(), count_of(size), to,
-                layout.sample_bytes());
+        image = reduced(image, size, rules);
+        const Bytes encoded =
+            feed_.has_opacity[k] ? encode_image(unweighted(image), encoding) : encode_image(image, encoding);
+        scatter(encoded.data(), encoding.sample_bytes(), count_of(size), to, layout.sample_bytes());
         to += encoding.sample_bytes();
       }
     }

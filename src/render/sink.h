@@ -12,7 +12,8 @@ using FileOpener = std::function<OutputFile&(const fs::path&, bool seeks)>;
 // Which of the render's encodings feed a target: one for each map.
 struct Feed {
   std::vector<size_t> stored{};
-  std::vector<size_t> floats{};  // for mips
+  std::vector<size_t> floats{};     // for mips
+  std::vector<bool> has_opacity{};  // for mips
 };
 
 class Sink {
