@@ -14,29 +14,53 @@ bool is_covered(const FloatImage& positions, size_t texel) {
   return positions.channels < 4 || positions.values[texel * 4 + 3] > 0;
 }
 
-// For each texel, the column and row of the covered texel that it copies, or -1. Islands grow ring by ring.
+// Whether a covered texel has covered neighbours both in its row and in its column.
+bool has_frame(const FloatImage& positions, size_t x, size_t y) {
+  const auto covered = [&](size_t column, size_t row) {
+    return column < positions.size[0] && row < positions.size[1] &&
+           is_covered(positions, row * positions.size[0] + column);
+  };
+  return covered(x, y) && (covered(x - 1, y) || covered(x + 1, y)) && (covered(x, y - 1) || covered(x, y + 1));
+}
+
+// Sides come before corners, so that the nearer neighbour is found first.
+constexpr std::array<std::array<int, 2>, 8> kSteps = {
+    {{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
+
+// The tip of an island has no frame of its own, and borrows a neighbour's.
+std::array<size_t, 2> frame_source(const FloatImage& positions, size_t x, size_t y) {
+  if (has_frame(positions, x, y)) return {x, y};
+  for (const auto& [across, down] : kSteps) {
+    const std::array<size_t, 2> beside = {x + static_cast<size_t>(across), y + static_cast<size_t>(down)};
+    if (has_frame(positions, beside[0], beside[1])) return beside;
+  }
+  return {x, y};
+}
+
+// For each texel, the column and row that give its position, and those that give its frame; or -1. Islands grow ring by
+// ring.
 FloatImage sources(const FloatImage& positions, size_t rings) {
   const size_t width = positions.size[0];
-  FloatImage from{positions.size, 2, std::vector<float>(count_of(positions.size) * 2, -1)};
+  FloatImage from{positions.size, 4, std::vector<float>(count_of(positions.size) * 4, -1)};
   std::vector<size_t> edge;
   for (size_t texel = 0; texel < count_of(positions.size); ++texel) {
     if (!is_covered(positions, texel)) continue;
-    const size_t row = texel / width;
-    from.values[2 * texel] = static_cast<float>(texel % width);
-    from.values[2 * texel + 1] = static_cast<float>(row);
+    const std::array<size_t, 2> own = {texel % width, texel / width};
+    const std::array<size_t, 2> frame = frame_source(positions, own[0], own[1]);
+    for (size_t axis = 0; axis < 2; ++axis) {
+      from.values[4 * texel + axis] = static_cast<float>(own[axis]);
+      from.values[4 * texel + 2 + axis] = static_cast<float>(frame[axis]);
+    }
     edge.push_back(texel);
   }
-  // Sides come before corners, so that a texel copies the nearer neighbour.
-  constexpr std::array<std::array<int, 2>, 8> kSteps = {
-      {{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
   for (size_t ring = 0; ring < rings && !edge.empty(); ++ring) {
     std::vector<size_t> next;
     for (const auto& [across, down] : kSteps) {
       for (const size_t texel : edge) {
         const size_t x = texel % width + static_cast<size_t>(across);
         const size_t y = texel / width + static_cast<size_t>(down);
-        if (x >= width || y >= positions.size[1] || from.values[2 * (y * width + x)] >= 0) continue;
-        std::copy_n(&from.values[2 * texel], 2, &from.values[2 * (y * width + x)]);
+        if (x >= width || y >= positions.size[1] || from.values[4 * (y * width + x)] >= 0) continue;
+        std::copy_n(&from.values[4 * texel], 4, &from.values[4 * (y * width + x)]);
         next.push_back(y * width + x);
       }
     }
@@ -118,18 +142,19 @@ Surface mapped_surface(Graph& graph, const Geometry& geometry, const ImagePtr& p
   const size_t number = images.size();
   images.push_back(positions);
   Values at = surface.index;
+  Values frame_at = at;
   if (positions->channels == 4) {
     images.push_back(std::make_shared<FloatImage>(sources(*positions, padding.value_or(SIZE_MAX))));
     at = texels(graph, number + 1, *images.back(), at);
+    frame_at = {at[2], at[3]};
     if (padding) surface.covered = at[0] >= 0.0;
   }
   const auto read = [&](const Values& texel) { return texels(graph, number, *positions, texel); };
   surface.position = place_in_solid(geometry, read(at));
-  for (size_t axis = 0; axis < 2; ++axis) {
-    const Values step = step_along(axis, at, read);
-    surface.tangents[axis] = to_solid(geometry, normalized(step));
-    surface.uv_rates[axis] = select(length(step) > 0.0, 1 / geometry.intervals(axis) / length(step), 0.0);
-  }
+  const auto along = [&](size_t axis) {
+    return to_solid(geometry, scaled(step_along(axis, frame_at, read), geometry.intervals(axis)));
+  };
+  set_frame(surface, along(0), along(1));
   return surface;
 }
 

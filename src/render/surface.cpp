@@ -57,11 +57,10 @@ Surface cube_face(Value face, const Values& uv) {
   const Values on_cube =
       add_scaled(frame[1], fma(uv[0], 2.0, -1.0), add_scaled(frame[2], fma(uv[1], 2.0, -1.0), frame[0]));
   Surface surface{normalized(on_cube), uv, {}, {Values{}, {}, Values(3, 0.0)}, Values(3, 0.0)};
-  for (size_t axis = 0; axis < 2; ++axis) {
-    const Values across = add_scaled(surface.position, -dot(surface.position, frame[1 + axis]), frame[1 + axis]);
-    surface.tangents[axis] = normalized(across);
-    surface.uv_rates[axis] = length(on_cube) / (length(across) * 2.0);
-  }
+  const auto along = [&](const Values& edge) {
+    return scaled(add_scaled(surface.position, -dot(surface.position, edge), edge), 2.0 / length(on_cube));
+  };
+  set_frame(surface, along(frame[1]), along(frame[2]));
   return surface;
 }
 
@@ -80,6 +79,12 @@ std::map<Id, Value> seeds_for(Graph& graph, const Surface& surface, size_t direc
     seeds[leaf(graph, Leaf::Uv, axis).id()] =
         (along_image ? is_own : surface.tangents[axis][direction]) * surface.uv_rates[axis];
   }
+  if (surface.shear) {
+    const Value downward = direction < 3 ? surface.tangents[1][direction]
+                                         : Value(direction == static_cast<size_t>(Direction::Down) ? 1.0 : 0.0);
+    Value& u = seeds[leaf(graph, Leaf::Uv, 0).id()];
+    u = fma(downward, *surface.shear, u);
+  }
   return seeds;
 }
 
@@ -95,6 +100,20 @@ Values place_in_solid(const Geometry& geometry, const Values& offset) {
   Values sum = as_values(geometry.origin);
   for (size_t axis = 3; axis-- > 0;) sum = add_scaled(as_values(geometry.axes[axis]), offset[axis], sum);
   return sum;
+}
+
+void set_frame(Surface& surface, const Values& along_u, const Values& along_v) {
+  const Values tangent = normalized(along_u);
+  const Value lean = dot(along_v, tangent);
+  const Values across = add_scaled(tangent, -lean, along_v);
+  // Where columns run along the rows, all that is left across them is rounding.
+  const Value v_rate = select(length(across) > length(along_v) * 1e-5, 1.0 / length(across), 0.0);
+  const Value u_rate = select(length(along_u) > 0.0, 1.0 / length(along_u), 0.0);
+  surface.tangents[0] = tangent;
+  surface.tangents[1] = scaled(across, v_rate);
+  surface.uv_rates[0] = u_rate;
+  surface.uv_rates[1] = v_rate;
+  surface.shear = -lean * u_rate * v_rate;
 }
 
 Surface box_surface(Graph& graph, const Geometry& geometry) {

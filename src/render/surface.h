@@ -9,10 +9,14 @@ struct Surface {
   Values position{};
   Values uv{};
   Values index{};
-  std::array<Values, 3> tangents{};  // unit vectors along the image's axes
+  std::array<Values, 3> tangents{};  // orthonormal: along the rows, across them and downward, and into the depth
   Values uv_rates{};                 // how fast each component of uv grows along its tangent
+  std::optional<Value> shear{};      // how fast u grows along the second tangent, where columns are oblique to rows
   std::optional<Value> covered{};    // where this fails, every map is 0
 };
+
+// Gives a sheet its tangents and rates, from how its position changes with u and with v.
+void set_frame(Surface& surface, const Values& along_u, const Values& along_v);
 
 Surface box_surface(Graph& graph, const Geometry& geometry);
 Surface sphere_surface(Graph& graph, const Geometry& geometry);
