@@ -8,7 +8,12 @@ namespace nb {
 namespace {
 
 // Vulkan has no format whose first channel is sRGB and whose second is not.
-bool says_srgb(const Layout& layout) { return layout.is_srgb() && layout.channels.size() != 2; }
+bool says_srgb(const Layout& layout) { return layout.is_srgb() && !layout.is_grey_and_alpha(); }
+
+uint64_t transfer_function(const Layout& layout) {
+  enum : uint8_t { kUnspecified, kLinear, kSrgb };
+  return says_srgb(layout) ? kSrgb : layout.is_srgb() ? kUnspecified : kLinear;
+}
 
 uint64_t vulkan_format(const Layout& layout) {
   constexpr std::array<std::array<uint64_t, 4>, 4> kFormats = {
@@ -27,7 +32,7 @@ std::string data_format(const Layout& layout) {
   put_little(bytes, 2, {2, 24 + 16 * count});
   put_little(
       bytes, 1,
-      {1, layout.type == MapType::Color ? 1U : 0U, says_srgb(layout) ? 2U : 1U, 0});  // model, primaries, curve, flags
+      {1, layout.type == MapType::Color ? 1U : 0U, transfer_function(layout), 0});  // model, primaries, curve, flags
   put_little(bytes, 4, {0, layout.sample_bytes(), 0});
   for (size_t channel = 0; channel < count; ++channel) {
     constexpr uint64_t kAlpha = 15;
@@ -50,12 +55,21 @@ std::string key_value(const std::string& key, const std::string& value) {
   return bytes;
 }
 
+// In the order of their bytes, as the specification demands.
+std::string key_values(const Layout& layout) {
+  const std::string orientation = std::string(layout.is_flipped ? "ru" : "rd") + (layout.is_volume ? "i" : "");
+  std::string bytes = key_value("KTXorientation", orientation);
+  if (layout.type == MapType::Color && layout.channels.size() < 3)
+    bytes += key_value("KTXswizzle", layout.is_grey_and_alpha() ? "rrrg" : "rrr1");
+  return bytes + key_value("KTXwriter", "noisebake") + key_value("noisebake", layout.recipe);
+}
+
 class Ktx2Writer : public Writer {
  public:
   explicit Ktx2Writer(const Destination& to) : Writer(to.file, to.layout) {
     const Layout& image = layout();
     const std::string format = data_format(image);
-    const std::string keys = key_value("KTXwriter", "noisebake") + key_value("noisebake", image.recipe);
+    const std::string keys = key_values(image);
     const size_t format_start = 80 + 24 * image.levels;
     std::string header = "\xabKTX 20\xbb\r\n\x1a\n";
     put_little(header, 4,

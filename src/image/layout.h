@@ -18,6 +18,9 @@ struct Layout {
   std::string compression{};
   std::string recipe{};  // one line of ASCII JSON
   std::array<bool, 3> wraps{};
+  bool is_flipped = false;  // the bottom row comes first
+  // Whether `origin` and `steps` place every sample. They cannot for a sphere, a mesh, a view or an atlas.
+  bool is_grid = false;
   Point origin{};  // of the first sample, in the solid
   std::array<Point, 3> steps{Point{1, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}};
 
@@ -25,6 +28,7 @@ struct Layout {
   size_t row_bytes() const { return size[0] * sample_bytes(); }
   size_t rows() const { return size[1] * size[2] * faces; }
   bool is_srgb() const { return type == MapType::Color && is_integer(dtype); }
+  bool is_grey_and_alpha() const { return type == MapType::Color && channels.size() == 2; }
 };
 
 // Encoded samples, by face and then by level.

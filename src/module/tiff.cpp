@@ -69,6 +69,7 @@ class TiffOutput : public ModuleOutput {
       const size_t width = std::max<size_t>(layout_.size[0] >> level, 1);
       const size_t height = std::max<size_t>(layout_.size[1] >> level, 1);
       describe(width, height);
+      if (level > 0) set(TIFFTAG_SUBFILETYPE, uint32_t{FILETYPE_REDUCEDIMAGE});
       set(TIFFTAG_TILEWIDTH, uint32_t{kTile});
       set(TIFFTAG_TILELENGTH, uint32_t{kTile});
       set(TIFFTAG_PIXAR_TEXTUREFORMAT, "Plain Texture");
@@ -103,9 +104,14 @@ class TiffOutput : public ModuleOutput {
     set(TIFFTAG_SAMPLESPERPIXEL, channels);
     set(TIFFTAG_BITSPERSAMPLE, static_cast<int>(8 * bytes_of(layout_.dtype)));
     set(TIFFTAG_SAMPLEFORMAT, is_integer(layout_.dtype) ? SAMPLEFORMAT_UINT : SAMPLEFORMAT_IEEEFP);
+    // Baseline TIFF requires a resolution, even of an image with no physical size.
+    set(TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
+    set(TIFFTAG_XRESOLUTION, 1.0);
+    set(TIFFTAG_YRESOLUTION, 1.0);
     set(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
     set(TIFFTAG_PHOTOMETRIC, channels >= 3 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
-    const uint16_t extra = channels == 4 ? EXTRASAMPLE_UNASSALPHA : EXTRASAMPLE_UNSPECIFIED;
+    const uint16_t extra =
+        channels == 4 || layout_.is_grey_and_alpha() ? EXTRASAMPLE_UNASSALPHA : EXTRASAMPLE_UNSPECIFIED;
     if (channels % 2 == 0) set(TIFFTAG_EXTRASAMPLES, 1, &extra);
     const std::string& name = layout_.compression;
     set(TIFFTAG_COMPRESSION, name == "zip"        ? COMPRESSION_ADOBE_DEFLATE

@@ -15,6 +15,7 @@
 #include "render/diagnose.h"
 #include "render/dither.h"
 #include "render/hardware.h"
+#include "render/header_warnings.h"
 #include "render/inspector.h"
 #include "render/sidecar.h"
 #include "render/sink.h"
@@ -72,6 +73,7 @@ Render::Render(Job job)
   for (TextureMap& map : texture_.maps) map.range = request.range.value_or(map.range);
   settle_targets(targets_, job_, texture_);
   list_files();
+  for (const Message& warning : header_warnings(targets_, texture_.geometry)) texture_.warnings.push_back(warning);
   if (const auto warning = precision_warning(texture_)) texture_.warnings.push_back(*warning);
 }
 

@@ -53,6 +53,7 @@ class Settler {
     if (pattern.uses("z") && !geometry_.is_volume) fail(place, "{z} needs a volume, as in --size 64x64x64");
     Layout& layout = target.layout;
     layout.size = geometry_.window.size;
+    layout.is_flipped = geometry_.window.flip_y;
     const bool is_deep = geometry_.is_volume && !pattern.uses("z");
     const bool is_cube = geometry_.faces > 1 && !pattern.uses("face");
     const bool is_film = geometry_.is_animated && !pattern.uses("frame");
@@ -65,6 +66,9 @@ class Settler {
            "put {face} in the name, give --atlas 3x2, or write .ktx2 or .dds");
     if (is_cube && layout.size[0] != layout.size[1])
       fail(request_.place_of("region"), "the faces of a cube map must be square");
+    if (is_cube && layout.is_flipped && target.format.name() == "ktx2")
+      fail(request_.place_of("flip-y"), "KTX2 requires the faces of a cube map to have their top row first",
+           "leave out --flip-y, or put {face} in the name");
     if (is_deep && layout.size[2] > 1 && !target.format.has(Format::kVolumes)) {
       fail(place, dotted(target) + " cannot hold a volume",
            "put {z} in the name for numbered slices, or give --atlas COLSxROWS for one sheet");
@@ -92,6 +96,7 @@ class Settler {
       layout.wraps[axis] = (geometry_.tile[axis] || (axis == 0 && geometry_.domain == Domain::Equirect)) &&
                            window.size[axis] == geometry_.size[axis];
     if (geometry_.domain != Domain::Flat || geometry_.view != View::None) return;
+    layout.is_grid = true;
     layout.origin = geometry_.origin;
     for (size_t axis = 0; axis < 3; ++axis) {
       const bool flipped = axis == 1 && window.flip_y;
@@ -144,10 +149,10 @@ class Settler {
     }
     if (channels.size() == 3 && target.format.has(Format::kPadsRgb) && layout.dtype != DType::F32)
       channels.push_back(texture_.graph->constant(1));
-    for (size_t k = 0; k < channels.size(); ++k) {
-      const bool is_grey = channels.size() == 1 && (target.format.name() != "exr" || request_.channels == Channels::Y);
-      layout.channels.push_back((target.layered ? map.name + "." : "") + (is_grey ? 'Y' : "RGBA"[k]));
-    }
+    const bool is_grey = channels.size() == 1 ? target.format.name() != "exr" || request_.channels == Channels::Y
+                                              : channels.size() == 2 && map.type == MapType::Color;
+    for (size_t k = 0; k < channels.size(); ++k)
+      layout.channels.push_back((target.layered ? map.name + "." : "") + (is_grey ? "YA" : "RGBA")[k]);
     layout.type = target.layered ? MapType::Data : map.type;
     use("range", map.type == MapType::Data && is_integer(layout.dtype));
   }

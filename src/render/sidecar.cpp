@@ -4,9 +4,6 @@ namespace nb {
 
 std::string sidecar_text(const Target& target, const Encoding& encoding, const Geometry& geometry, size_t file) {
   const Layout& layout = target.layout;
-  Json steps = Json::array();
-  for (size_t axis = 0; axis < (layout.is_volume ? 3 : 2); ++axis)
-    steps.items.push_back(Json::array_of(layout.steps[axis]));
   Json json = Json::object({{"file", target.path(geometry, file).filename().string()},
                             {"width", layout.size[0]},
                             {"height", layout.size[1]},
@@ -15,11 +12,16 @@ std::string sidecar_text(const Target& target, const Encoding& encoding, const G
                             {"dtype", name_of(layout.dtype)},
                             {"endian", "little"},
                             {"order", Json::array({"channel", "x", "y", "z"})},
-                            {"first_row", geometry.window.flip_y ? "bottom" : "top"},
+                            {"first_row", layout.is_flipped ? "bottom" : "top"},
                             {"type", name_of(layout.type)},
-                            {"srgb", layout.is_srgb()},
-                            {"origin", Json::array_of(target.origin(geometry, file))},
-                            {"steps", steps}});
+                            {"srgb", layout.is_srgb()}});
+  if (layout.is_grid) {
+    Json steps = Json::array();
+    for (size_t axis = 0; axis < (layout.is_volume ? 3 : 2); ++axis)
+      steps.items.push_back(Json::array_of(layout.steps[axis]));
+    json.add("origin", Json::array_of(target.origin(geometry, file)));
+    json.add("steps", steps);
+  }
   if (layout.type == MapType::Data && is_integer(layout.dtype)) json.add("range", Json::array_of(encoding.range));
   if (target.atlas) json.add("atlas", Json::array_of(*target.atlas));
   json.add("noisebake", parse_json(layout.recipe, "recipe"));

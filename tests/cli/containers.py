@@ -102,7 +102,7 @@ def read_ktx2(path):
             0, np.frombuffer(data[start:at], dtype).reshape(faces, *level_shape(width, height, depth, level, channels))
         )
     assert at == len(data)
-    return {"code": code, "is_3d": depth > 0, "is_srgb": transfer == 2, "keys": keys}, images
+    return {"code": code, "is_3d": depth > 0, "transfer": transfer, "is_srgb": transfer == 2, "keys": keys}, images
 
 
 def read_dds(path):
