@@ -91,16 +91,31 @@ if(NOISEBAKE_IMAGE_MODULE)
   find_library(OPENIMAGEIO_LIBRARY OpenImageIO REQUIRED)
   find_library(OPENIMAGEIO_UTIL_LIBRARY OpenImageIO_Util REQUIRED)
   find_package(TIFF REQUIRED)
+  find_path(WEBP_INCLUDE_DIR webp/encode.h REQUIRED)
+  find_library(WEBP_LIBRARY webp REQUIRED)
+  find_path(OPENJPEG_INCLUDE_DIR openjpeg.h PATH_SUFFIXES openjpeg-2.5 openjpeg-2.4 REQUIRED)
+  find_library(OPENJPEG_LIBRARY openjp2 REQUIRED)
   file(GLOB module_sources CONFIGURE_DEPENDS module/*.cpp)
   add_library(noisebake-image MODULE ${module_sources})
   set_target_properties(noisebake-image PROPERTIES
     PREFIX "" CXX_VISIBILITY_PRESET hidden LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   target_compile_options(noisebake-image PRIVATE $<$<CONFIG:Release>:-O1>)
   target_include_directories(noisebake-image PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_include_directories(noisebake-image SYSTEM PRIVATE ${OPENIMAGEIO_INCLUDE_DIR})
-  target_link_libraries(noisebake-image PRIVATE ${OPENIMAGEIO_LIBRARY} ${OPENIMAGEIO_UTIL_LIBRARY} TIFF::TIFF)
+  target_include_directories(noisebake-image SYSTEM PRIVATE
+    ${OPENIMAGEIO_INCLUDE_DIR} ${WEBP_INCLUDE_DIR} ${OPENJPEG_INCLUDE_DIR})
+  target_link_libraries(noisebake-image PRIVATE ${OPENIMAGEIO_LIBRARY} ${OPENIMAGEIO_UTIL_LIBRARY} TIFF::TIFF
+    ${WEBP_LIBRARY} ${OPENJPEG_LIBRARY})
   add_dependencies(noisebake noisebake-image)
   install(TARGETS noisebake-image LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/noisebake)
+endif()
+
+# The tests of the formats are driven by the program's own table, so they need this whenever they need the program.
+if(NOISEBAKE_TESTS)
+  add_executable(list_formats ${PROJECT_SOURCE_DIR}/tests/tools/list_formats.cpp)
+  set_target_properties(list_formats PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  target_compile_options(list_formats PRIVATE -O0)
+  target_link_libraries(list_formats PRIVATE nb_image)
+  add_dependencies(noisebake list_formats)
 endif()
 
 include(install/install.cmake)

@@ -1,8 +1,37 @@
 #include "image/formats.h"
 
-#include "image/module.h"
+#include <algorithm>
 
 namespace nb {
+namespace {
+
+std::string within_4_gb(const Layout& layout) {
+  constexpr size_t kHeaderRoom = 8192;
+  // Rows may be padded to whole words.
+  return (layout.row_bytes() + 3) * layout.rows() + kHeaderRoom > UINT32_MAX ? "more than 4 GiB" : "";
+}
+
+// OpenImageIO's writer and reader disagree on the order of its bytes.
+std::string iff_objection(const Layout& layout) {
+  return layout.dtype == DType::U16 && layout.channels.size() == 4 ? "4 channels of u16" : "";
+}
+
+// x265 rejects these.
+std::string heic_objection(const Layout& layout) {
+  const auto [shorter, longer] = std::minmax(layout.size[0], layout.size[1]);
+  return longer > 4216 && shorter < 32 ? "one side over 4216 with the other under 32" : "";
+}
+
+// What OpenImageIO offers to write, but not rightly.
+std::optional<std::string> refusal_of(const std::string& extension) {
+  if (extension == "fits")
+    return "OpenImageIO puts its samples one row too late for other readers; .tif, .nrrd and .npy hold the same types";
+  if (extension == "pbm") return "it has one bit for each sample; .pgm holds greys";
+  if (extension == "heics") return "it names a sequence of images; .heic holds one";
+  return std::nullopt;
+}
+
+}  // namespace
 
 const std::vector<Format>& known_formats() {
   using enum DType;
@@ -11,7 +40,7 @@ const std::vector<Format>& known_formats() {
   constexpr unsigned kPlain = kVolumes | kUncompressed;
   static const std::vector<Format> kFormats = {
       {{"png"}, {U8, U16}, "1234", {"fast", "best", "none"}, 0, kAny, open_png, pack_png},
-      {{"exr"},
+      {{"exr", "sxr", "mxr", "openexr"},
        {F32, F16},
        "1234",
        {"zip", "zips", "piz", "rle", "pxr24", "b44", "b44a", "dwaa", "dwab", "none"},
@@ -25,13 +54,26 @@ const std::vector<Format>& known_formats() {
       {{"dds"}, {U8, U16, F16, F32}, "1234", {}, kPlain | kCubes | kMips | kPadsRgb, kAny, open_dds},
       {{"tif", "tiff"}, {F32, F16, U16, U8}, "1234", {"zip", "lzw", "packbits", "none"}, kVolumes},
       {{"tx"}, {F32, F16, U16, U8}, "1234", {"zip", "lzw", "none"}, kMips | kAlwaysMips},
-      {{"jpg", "jpeg"}, {U8}, "13", {"high", "medium", "low"}, 0, 65500},
-      {{"webp"}, {U8}, "34", {"high", "medium", "low"}, 0, 16383},
-      {{"tga"}, {U8}, "1234", {"rle", "none"}, 0, 65535},
-      {{"hdr"}, {F32}, "3"},
+      {{"jpg", "jpeg", "jpe", "jif", "jfif", "jfi"}, {U8}, "13", {"high", "medium", "low"}, 0, 65500},
+      {{"webp"}, {U8}, "34", {"high", "medium", "low", "lossless"}, 0, 16383},
+      {{"tga", "tpic", "targa"}, {U8}, "1234", {"rle", "none"}, 0, 65535, open_with_module, nullptr, within_4_gb},
+      {{"hdr", "rgbe"}, {F32}, "3"},
       {{"bmp"}, {U8}, "134", {}, kUncompressed, 30000},
-      {{"pgm"}, {U8, U16}, "1", {}, kUncompressed},
-      {{"ppm"}, {U8, U16}, "3", {}, kUncompressed},
+      {{"pgm"}, {U8, U16}, "1", {}, kUncompressed, kAny, open_netpbm},
+      {{"ppm"}, {U8, U16}, "3", {}, kUncompressed, kAny, open_netpbm},
+      {{"pnm"}, {U8, U16}, "13", {}, kUncompressed, kAny, open_netpbm},
+      {{"avif"}, {U8}, "34", {"high", "medium", "low"}, 0, 16384},
+      {{"heic", "heif"}, {U8}, "34", {}, 0, 16384, open_with_module, nullptr, heic_objection},
+      {{"jp2", "jpeg2000"}, {U8, U16}, "134"},
+      {{"j2k"}, {U8, U16}, "134"},
+      {{"gif"}, {U8}, "3", {}, 0, 65535},
+      {{"ico"}, {U8}, "1234", {}, 0, 256, open_ico},
+      {{"dpx"}, {U8, U16, F32}, "134", {}, kUncompressed, kAny, open_dpx, nullptr, within_4_gb},
+      {{"sgi", "rgb", "rgba", "bw", "int", "inta"}, {U8, U16}, "1234", {}, kUncompressed, 65534},
+      {{"iff", "z"}, {U8, U16}, "34", {}, 0, 8192, open_with_module, nullptr, iff_objection},
+      {{"rla"}, {U8, U16, F32}, "1234", {}, kUncompressed, 32767, open_rla, nullptr, rla_objection},
+      {{"zfile"}, {F32}, "1", {}, kUncompressed, 32767},
+      {{"env", "sm", "vsm"}, {U8, U16, F16, F32}, "1234", {"zip", "lzw", "packbits", "none"}},
   };
   return kFormats;
 }
@@ -41,9 +83,20 @@ std::optional<Format> find_format(const std::string& extension) {
   for (const Format& format : known_formats()) {
     if (contains(format.extensions, name)) return format;
   }
-  // Whether such a format holds the type and channels shows when its file is opened.
-  if (name.empty() || !has_image_module() || !image_module().writes(name)) return std::nullopt;
-  return Format{{name}, {DType::U8, DType::U16, DType::F16, DType::F32}};
+  const std::optional<std::string> refusal = refusal_of(name);
+  if (!refusal) return std::nullopt;
+  return Format{.extensions = {name}, .dtypes = {}, .refusal = *refusal};
+}
+
+std::optional<FloatLimits> float_limits(const Format& format, const Layout& layout) {
+  // A shared exponent of 8 bits, and no sign.
+  if (format.name() == "hdr") return FloatLimits{0, 0x1.FEp126F, ".hdr"};
+  // DWA works on halves, whatever the type of the channel, and its ringing turns the largest of them into infinity.
+  const std::string option = "--compression " + layout.compression;
+  if (layout.compression.starts_with("dwa")) return FloatLimits{-56000, 56000, option};
+  // B44 rounds the bits of 4 x 4 halves to a few steps, and across 0 those lie far apart.
+  if (layout.compression.starts_with("b44") && layout.dtype == DType::F16) return FloatLimits{0, 65519, option, false};
+  return std::nullopt;
 }
 
 }  // namespace nb

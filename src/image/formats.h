@@ -26,6 +26,9 @@ struct Format {
   size_t max_side = INT32_MAX;
   WriterPtr (*open)(const Destination&) = open_with_module;
   Packer pack = nullptr;
+  // For limits that the columns above cannot state: what it is about a layout that cannot be held, or nothing.
+  std::string (*objection)(const Layout&) = nullptr;
+  std::string refusal{};  // why it is never written
 
   const std::string& name() const { return extensions[0]; }
   bool has(Trait trait) const { return (traits & trait) != 0; }
@@ -33,7 +36,9 @@ struct Format {
 };
 
 const std::vector<Format>& known_formats();
-// Also finds what only OpenImageIO knows. The extension has no dot, and any letter case.
+// Also finds the formats that have a `refusal`. The extension has no dot, and any letter case.
 std::optional<Format> find_format(const std::string& extension);
+// Nothing when the file holds every value of its type.
+std::optional<FloatLimits> float_limits(const Format& format, const Layout& layout);
 
 }  // namespace nb

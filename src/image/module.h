@@ -15,9 +15,16 @@ class ModuleOutput {
  public:
   virtual ~ModuleOutput() = default;
   virtual void write_rows(std::span<const uint8_t> samples) = 0;
-  virtual void write_levels(const std::vector<Bytes>& levels) = 0;
+  virtual void write_levels(const std::vector<Bytes>& /*levels*/) {
+    throw std::invalid_argument("it holds no mip levels");
+  }
   virtual void close() = 0;
 };
+
+// Of a lossy compression, from 0 to 100.
+inline int quality_of(const Layout& layout) {
+  return layout.compression == "high" ? 95 : layout.compression == "medium" ? 85 : 65;
+}
 
 // As texture tools spell it.
 inline std::string wrap_modes(const Layout& layout) {
@@ -37,7 +44,6 @@ struct ReadImage {
 class ImageModule {
  public:
   virtual ~ImageModule() = default;
-  virtual bool writes(const std::string& extension) const = 0;
   // The descriptor must be empty, seekable and readable.
   virtual std::unique_ptr<ModuleOutput> create(int descriptor, const std::string& format, const Layout& layout,
                                                int threads) const = 0;

@@ -11,10 +11,4 @@ void Writer::append(const Pyramid& pyramid) {
 
 WriterPtr open_raw(const Destination& to) { return std::make_unique<Writer>(to.file, to.layout); }
 
-void put_little(std::string& bytes, size_t width, std::initializer_list<uint64_t> numbers) {
-  for (const uint64_t number : numbers) {
-    for (size_t k = 0; k < width; ++k) bytes += static_cast<char>(number >> (8 * k));
-  }
-}
-
 }  // namespace nb

@@ -25,6 +25,14 @@ constexpr std::array<double, 2> range_of(MapType type, const std::array<double, 
   return type == MapType::Data ? data_range : std::array<double, 2>{type == MapType::Normal ? -1.0 : 0.0, 1};
 }
 
+// The floats that a codec can hold, where they are fewer than their type has.
+struct FloatLimits {
+  float low = 0;
+  float high = 0;
+  std::string codec{};  // as a message names it
+  bool clips = true;    // else other values are stored, but badly
+};
+
 using Bytes = std::vector<uint8_t>;
 using Size3 = std::array<size_t, 3>;
 constexpr size_t count_of(const Size3& size) { return size[0] * size[1] * size[2]; }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "image/layout.h"
+#include "image/little_endian.h"
 #include "image/output_file.h"
 
 namespace nb {
@@ -50,11 +51,13 @@ WriterPtr open_nrrd(const Destination& to);
 WriterPtr open_png(const Destination& to);
 WriterPtr open_ktx2(const Destination& to);
 WriterPtr open_dds(const Destination& to);
+WriterPtr open_netpbm(const Destination& to);
+WriterPtr open_dpx(const Destination& to);
+WriterPtr open_ico(const Destination& to);
+WriterPtr open_rla(const Destination& to);
 WriterPtr open_with_module(const Destination& to);
 void pack_nrrd(const Layout& layout, Strip& strip);
 void pack_png(const Layout& layout, Strip& strip);
-
-// Appends whole numbers of `width` bytes each, lowest byte first.
-void put_little(std::string& bytes, size_t width, std::initializer_list<uint64_t> numbers);
+std::string rla_objection(const Layout& layout);
 
 }  // namespace nb

@@ -1,15 +1,19 @@
 // The image module's entry, and its writing through OpenImageIO.
 #include <OpenImageIO/filesystem.h>
 #include <OpenImageIO/imageio.h>
+#include <arpa/inet.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <csignal>
 
+#include "module/bmp.h"
 #include "module/cursor_file.h"
+#include "module/jpeg2000.h"
 #include "module/read_image.h"
 #include "module/tiff.h"
+#include "module/webp.h"
 
 namespace nb {
 namespace {
@@ -71,9 +75,17 @@ OIIO::TypeDesc type_of(DType dtype) {
   return types.at(static_cast<size_t>(dtype));
 }
 
-std::string compression_of(const std::string& format, const std::string& name) {
-  if (format != "jpg" && format != "webp") return name;
-  return (format == "jpg" ? "jpeg:" : "webp:") + std::string(name == "high" ? "95" : name == "medium" ? "85" : "65");
+std::string compression_of(const std::string& format, const Layout& layout) {
+  if (format != "jpg" && format != "avif") return layout.compression;
+  return (format == "jpg" ? "jpeg:" : "avif:") + std::to_string(quality_of(layout));
+}
+
+// Only where it fits whole: the other formats would cut it short.
+void add_recipe(const std::string& format, const std::string& recipe, OIIO::ImageSpec& spec) {
+  // A JPEG marker holds 64 KiB, and libjpeg ends the process at a longer one.
+  constexpr size_t kLongestInJpeg = 60000;
+  if (format == "exr") spec.attribute("noisebake", recipe);
+  if (format == "jpg" && recipe.size() <= kLongestInJpeg) spec.attribute("ImageDescription", recipe);
 }
 
 OIIO::ImageSpec spec_of(const std::string& format, const Layout& layout) {
@@ -82,10 +94,14 @@ OIIO::ImageSpec spec_of(const std::string& format, const Layout& layout) {
   spec.channelnames = layout.channels;
   spec.alpha_channel = spec.channelindex("A");
   spec.attribute("oiio:UnassociatedAlpha", 1);
-  spec.attribute("DateTime", "");  // or the codecs would stamp the present time
-  spec.attribute(format == "exr" ? "noisebake" : "ImageDescription", layout.recipe);
+  // Without a date the codec would stamp the present time, and an empty one is malformed. It drops one of this type.
+  const void* const no_date = nullptr;
+  if (format == "exr") spec.attribute("DateTime", OIIO::TypeDesc::PTR, &no_date);
+  // Without a name the codec would write whatever lay on its stack.
+  if (format == "sgi") spec.attribute("ImageDescription", "noisebake");
+  add_recipe(format, layout.recipe, spec);
   if (layout.type == MapType::Color) spec.attribute("oiio:ColorSpace", layout.is_srgb() ? "sRGB" : "Linear");
-  if (!layout.compression.empty()) spec.attribute("compression", compression_of(format, layout.compression));
+  if (!layout.compression.empty()) spec.attribute("compression", compression_of(format, layout));
   if (layout.levels > 1) {
     spec.tile_width = spec.tile_height = 64;
     spec.tile_depth = 1;
@@ -95,10 +111,22 @@ OIIO::ImageSpec spec_of(const std::string& format, const Layout& layout) {
   return spec;
 }
 
+// The codec counts an uncompressed tile's padding in its length, but does not write it. Only the last tile needs any.
+void pad_last_iff_tile(DescriptorProxy& file) {
+  const std::string padding((4 - file.size() % 4) % 4, '\0');
+  file.pwrite(padding.data(), padding.size(), static_cast<int64_t>(file.size()));
+  // The whole file and the group of tiles each begin with a tag and a big-endian length.
+  for (const size_t group : {size_t{0}, size_t{52}}) {
+    const uint32_t length = htonl(static_cast<uint32_t>(file.size() - group - 8));
+    file.pwrite(&length, sizeof(length), static_cast<int64_t>(group + 4));
+  }
+}
+
 class Output : public ModuleOutput {
  public:
   Output(int descriptor, const std::string& format, const Layout& layout, int threads)
       : layout_(layout),
+        format_(format),
         spec_(spec_of(format, layout)),
         proxy_(descriptor),
         name_("texture." + format),
@@ -124,7 +152,11 @@ class Output : public ModuleOutput {
     // A few codecs take only tiles.
     if (output_->spec().tile_width > 0)
       return rows < spec_.height ? void() : check(output_->write_image(spec_.format, pending_.data()));
+    // The HEIF codec copies as many bytes as its own rows have, which are padded.
+    constexpr size_t kOverrun = 1024;
+    pending_.resize(pending_.size() + kOverrun);
     check(output_->write_scanlines(row_, row_ + ready, 0, spec_.format, pending_.data()));
+    pending_.resize(pending_.size() - kOverrun);
     pending_.erase(pending_.begin(),
                    pending_.begin() + static_cast<std::ptrdiff_t>(static_cast<size_t>(ready) * layout_.row_bytes()));
     row_ += ready;
@@ -145,6 +177,7 @@ class Output : public ModuleOutput {
     check(output_->close());
     output_.reset();
     if (memory_) memory_->copy_to(proxy_);
+    if (format_ == "iff") pad_last_iff_tile(proxy_);
     proxy_.check();
   }
 
@@ -156,6 +189,7 @@ class Output : public ModuleOutput {
   }
 
   const Layout& layout_;
+  std::string format_;
   OIIO::ImageSpec spec_;
   DescriptorProxy proxy_;
   std::unique_ptr<MemoryFile> memory_;
@@ -167,18 +201,15 @@ class Output : public ModuleOutput {
 
 class Module : public ImageModule {
  public:
-  bool writes(const std::string& extension) const override {
-    const auto output = OIIO::ImageOutput::create("texture." + extension);
-    std::ignore = OIIO::geterror();
-    // Some of OpenImageIO's outputs are not files.
-    return output && !std::ranges::count(std::array<std::string, 3>{"socket", "term", "null"}, output->format_name());
-  }
-
   std::unique_ptr<ModuleOutput> create(int descriptor, const std::string& format, const Layout& layout,
                                        int threads) const override {
-    if (format == "tif" || format == "tx") return create_tiff(descriptor, layout);
-    static const bool kConfigured =
-        OIIO::attribute("threads", threads) && OIIO::attribute("exr_threads", threads > 1 ? threads : -1);
+    if (format == "tif" || format == "tx" || format == "env") return create_tiff(descriptor, layout);
+    if (format == "webp") return create_webp(descriptor, layout);
+    if (format == "jp2" || format == "j2k") return create_jpeg2000(descriptor, layout, format == "jp2", threads);
+    if (format == "bmp") return create_bmp(descriptor, layout);
+    // Debian's build prints debugging notes unless it is told not to.
+    static const bool kConfigured = OIIO::attribute("debug", 0) && OIIO::attribute("threads", threads) &&
+                                    OIIO::attribute("exr_threads", threads > 1 ? threads : -1);
     std::ignore = kConfigured;
     return std::make_unique<Output>(descriptor, format, layout, threads);
   }

@@ -46,6 +46,8 @@ Values encode(Graph& graph, const Encoding& encoding) {
   const double largest = largest_of(encoding.dtype);
   for (size_t k = 0; k < values.size(); ++k) {
     const bool is_alpha = k % 2 == 1 && k + 1 == values.size();
+    if (encoding.limits && encoding.limits->clips)
+      values[k] = confine(values[k], encoding.limits->low, encoding.limits->high);
     if (encoding.dtype == DType::F16) values[k] = call(graph, half_routine(), {values[k]})[0];
     if (!is_integer(encoding.dtype)) continue;
     const RoutinePtr quantise = quantise_routine(encoding.type == MapType::Color && !is_alpha);
@@ -57,6 +59,9 @@ Values encode(Graph& graph, const Encoding& encoding) {
 }  // namespace
 
 std::array<float, 2> Encoding::bounds() const {
+  if (limits && type != MapType::Normal) return {limits->low, limits->high};
+  // A normal is stored as n / 2 + 0.5, and rounding may have taken it just past -1.
+  if (limits) return {2 * limits->low - 1.0001F, std::min(2 * limits->high, std::numeric_limits<float>::max())};
   if (!is_integer(dtype)) {
     const float largest = dtype == DType::F16 ? 65519.0F : std::numeric_limits<float>::max();
     return {-largest, largest};

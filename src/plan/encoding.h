@@ -13,6 +13,7 @@ struct Encoding {
   std::array<double, 2> range{0, 1};
   std::optional<size_t> dither{};  // a channel of the plan, in [0, 1)
   bool renormalise = false;
+  std::optional<FloatLimits> limits{};
 
   size_t sample_bytes() const { return channels.size() * bytes_of(dtype); }
   // Values outside these are clipped, or overflow.

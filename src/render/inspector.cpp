@@ -57,6 +57,12 @@ std::optional<Message> Inspector::warning(size_t encoding) const {
   const Tally& tally = tallies_[encoding];
   const std::string share = number_text(100.0 * static_cast<double>(tally.clipped) / static_cast<double>(samples_), 3) +
                             "% of the samples of the map " + quote(map.name);
+  if (stored.limits && tally.clipped > 0) {
+    const FloatLimits& limits = *stored.limits;
+    return Message{share + (limits.clips ? " are clipped to what " : " lie outside what ") + limits.codec + " holds, " +
+                       number_text(limits.low, 5) + " to " + number_text(limits.high, 5),
+                   map.place, "write .exr with --dtype f32 and --compression zip, which holds every float"};
+  }
   if (stored.dtype == DType::F16 && tally.clipped > 0)
     return Message{share + " overflow f16, and are stored as 65504", map.place,
                    "use --dtype f32, or scale the values down"};

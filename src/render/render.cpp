@@ -35,6 +35,7 @@ Feed feed_of(const Target& target, const Texture& texture, const Request& reques
     const TextureMap& map = *texture.find(target.maps[k]);
     Encoding encoding{
         {}, target.layout.dtype, map.type, map.range, {}, count_of(texture.geometry.window.subsamples) > 1};
+    encoding.limits = float_limits(target.format, target.layout);
     if (target.dither) encoding.dither = list.channel(dither_noise(*texture.graph, texture.geometry).id());
     Ids ids = target.channels[k];
     // A padding channel is stored as the largest value.

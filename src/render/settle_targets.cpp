@@ -14,6 +14,8 @@ class Settler {
       : job_(job), request_(job.request), texture_(texture), geometry_(texture.geometry) {}
 
   void settle(Target& target) {
+    if (!target.format.refusal.empty())
+      fail(target.pattern.text().place, dotted(target) + " cannot be written: " + target.format.refusal);
     choose_shape(target);
     choose_dtype(target);
     for (const std::string& name : target.maps) add_channels(target, *texture_.find(name));
@@ -181,6 +183,9 @@ class Settler {
                       " samples along a side, but this would be " + std::to_string(layout.size[0]) + "x" +
                       std::to_string(layout.size[1]) + " (" + bytes_text(bytes) + ")");
     }
+    const std::string objection = target.format.objection != nullptr ? target.format.objection(layout) : "";
+    if (!objection.empty())
+      fail(place, dotted(target) + " cannot hold " + objection, "PNG, EXR and TIFF have no such limit");
     double held =
         target.is_mipped() ? (bytes + samples * static_cast<double>(layout.channels.size() * sizeof(float))) * 1.5 : 0;
     if (target.atlas) held = std::max(held, bytes / static_cast<double>(request_.flip_y ? 1 : (*target.atlas)[1]));

@@ -1,0 +1,10 @@
+// WebP straight through libwebp. OpenImageIO's writer divides colours by their alpha, whatever it is told.
+#pragma once
+
+#include "image/module.h"
+
+namespace nb {
+
+std::unique_ptr<ModuleOutput> create_webp(int descriptor, const Layout& layout);
+
+}  // namespace nb
