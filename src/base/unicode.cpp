@@ -2,6 +2,7 @@
 
 #include <iconv.h>
 
+#include <algorithm>
 #include <array>
 #include <optional>
 
@@ -32,7 +33,7 @@ const char* wide_encoding(std::string_view bytes) {
 std::optional<std::string> convert(std::string bytes, const char* encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(bytes.size() * 2, '\0');
+  std::string text(bytes.size() * 3, '\0');
   char* in = bytes.data();
   char* out = text.data();
   size_t in_left = bytes.size();
@@ -42,6 +43,30 @@ std::optional<std::string> convert(std::string bytes, const char* encoding) {
   if (in_left != 0) return std::nullopt;
   text.resize(text.size() - out_left);
   return text;
+}
+
+std::u32string points_of(std::string_view text) {
+  std::u32string points;
+  for (; !text.empty(); text.remove_prefix(decode_utf8(text).bytes)) points += decode_utf8(text).value;
+  return points;
+}
+
+Utf8Text with_strays_as_windows_1252(std::string_view bytes) {
+  Utf8Text result;
+  while (!bytes.empty()) {
+    const CodePoint point = decode_utf8(bytes);
+    result.text += encode_utf8(!point.valid && point.value < 0xA0 ? kWindows1252[point.value - 0x80] : point.value);
+    result.is_guessed = result.is_guessed || !point.valid;
+    bytes.remove_prefix(point.bytes);
+  }
+  return result;
+}
+
+// The bytes of kana are next to unused in other code pages.
+std::optional<std::string> as_shift_jis(const std::string& bytes) {
+  const auto is_kana = [](char32_t point) { return point >= 0x3041 && point <= 0x30F6; };
+  std::optional<std::string> text = convert(bytes, "CP932");
+  return text && std::ranges::any_of(points_of(*text), is_kana) ? text : std::nullopt;
 }
 
 }  // namespace
@@ -71,22 +96,37 @@ std::string encode_utf8(uint32_t point) {
   return text;
 }
 
-std::string to_utf8(const std::string& bytes, const std::string& name) {
-  std::string text;
+Utf8Text to_utf8(const std::string& bytes, const std::string& name) {
+  Utf8Text result;
   if (const char* encoding = wide_encoding(bytes)) {
     const std::optional<std::string> converted = convert(bytes, encoding);
     if (!converted) fail({}, quote(name) + " starts like " + encoding + " text but is not", "save it as UTF-8");
-    text = *converted;
+    result.text = *converted;
   } else {
-    for (size_t at = 0; at < bytes.size();) {
-      const CodePoint point = decode_utf8(std::string_view(bytes).substr(at));
-      text += encode_utf8(!point.valid && point.value < 0xA0 ? kWindows1252[point.value - 0x80] : point.value);
-      at += point.bytes;
+    result = with_strays_as_windows_1252(bytes);
+    if (result.is_guessed && !looks_western(result.text)) {
+      if (const std::optional<std::string> japanese = as_shift_jis(bytes)) result = {*japanese};
     }
   }
   size_t start = 0;
-  while (text.compare(start, 3, "\xEF\xBB\xBF") == 0) start += 3;
-  return text.substr(start);
+  while (result.text.compare(start, 3, "\xEF\xBB\xBF") == 0) start += 3;
+  result.text.erase(0, start);
+  return result;
+}
+
+bool looks_western(std::string_view text) {
+  constexpr std::u32string_view kLetters = U"ŠšŒœŽžŸ";
+  constexpr std::u32string_view kSigns = U"\u00A0¡£§©ª«®°²´µ·º»¿–—‘’“”…€™";
+  size_t run = 0;
+  bool follows_sign = false;
+  for (const char32_t point : points_of(text)) {
+    const bool is_sign = kSigns.find(point) != std::u32string_view::npos;
+    const bool is_accented = (point >= 0xC0 && point <= 0xFF) || kLetters.find(point) != std::u32string_view::npos;
+    run = point < 0x80 ? 0 : run + 1;
+    if (run > 2 || (run == 2 && (is_sign || follows_sign)) || (run > 0 && !is_sign && !is_accented)) return false;
+    follows_sign = is_sign;
+  }
+  return true;
 }
 
 std::string typography_hint(std::string_view text) {

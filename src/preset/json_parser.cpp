@@ -1,4 +1,5 @@
 // nlohmann/json does the parsing. A cursor follows it from token to token, to give each value its place.
+#include <algorithm>
 #include <nlohmann/json.hpp>
 #include <set>
 
@@ -41,7 +42,8 @@ std::string strict_text(const SourcePtr& source) {
 
 class TreeBuilder {
  public:
-  explicit TreeBuilder(const SourcePtr& source) : source_(source), text_(strict_text(source)) {}
+  TreeBuilder(const SourcePtr& source, bool is_guessed)
+      : source_(source), text_(strict_text(source)), is_guessed_(is_guessed) {}
 
   Json run() {
     nlohmann::json::sax_parse(text_, this);
@@ -54,10 +56,15 @@ class TreeBuilder {
   bool number_unsigned(uint64_t /*value*/) { return scalar(Json::Kind::Number); }
   bool number_float(double /*value*/, const std::string& /*text*/) { return scalar(Json::Kind::Number); }
   static bool binary(const nlohmann::json::binary_t& /*value*/) { return false; }
-  bool string(const std::string& value) { return put({Json::Kind::String, string_text(value, path())}); }
   bool start_object(size_t /*size*/) { return open(Json::Kind::Object); }
   bool start_array(size_t /*size*/) { return open(Json::Kind::Array); }
   bool end_object() { return end_array(); }
+
+  bool string(const std::string& value) {
+    const Text text = string_text(value, path());
+    if (is_guessed_ && may_name_a_file() && !looks_western(value)) fail_encoding(text.place);
+    return put({Json::Kind::String, text});
+  }
 
   bool end_array() {
     at_ = token_start() + 1;
@@ -82,7 +89,9 @@ class TreeBuilder {
                                                   : what.substr(dash + 3, what.find("; last read") - dash - 3);
     if (cause.starts_with("invalid string: control character")) cause = "this string is not closed on its line";
     const std::string_view line = std::string_view(text_).substr(at, text_.find('\n', at) - at);
-    fail({source_, open_.empty() ? "" : path(), at, 1}, "not valid JSON: " + shorten(cause), hint(at, line));
+    const Place place{source_, open_.empty() ? "" : path(), at, 1};
+    if (is_broken_by_encoding(at)) fail_encoding(place);
+    fail(place, "not valid JSON: " + shorten(cause), hint(at, line));
   }
 
  private:
@@ -90,6 +99,28 @@ class TreeBuilder {
     Json json;
     std::set<std::string> keys{};
   };
+
+  // Elsewhere, other scripts can only be prose, which changes no result.
+  bool may_name_a_file() const {
+    return std::ranges::none_of(open_, [](const Open& open) {
+      return !open.json.keys.empty() &&
+             contains({"description", "$schema", "maps", "let", "ramps", "expr"}, open.json.keys.back().value);
+    });
+  }
+
+  // The second byte of a two-byte character can be that of a backslash, and ISO-2022 shifts with an escape.
+  bool is_broken_by_encoding(size_t at) const {
+    const size_t start = at == 0 ? 0 : text_.rfind('\n', at - 1) + 1;
+    const std::string_view line = std::string_view(text_).substr(start, text_.find('\n', at) - start);
+    const auto is_split = [](char first, char second) { return is_continuation(first) && second == '\\'; };
+    return line.find("\x1b$") != std::string::npos ||
+           (is_guessed_ && std::ranges::adjacent_find(line, is_split) != line.end());
+  }
+
+  [[noreturn]] static void fail_encoding(const Place& place) {
+    fail(place, "this text is not UTF-8, but in a legacy encoding such as Shift-JIS, GBK, Big5 or Windows-1251",
+         "the file does not say which; save it as UTF-8");
+  }
 
   std::string hint(size_t at, std::string_view line) const {
     if (at > 1 && text_[at - 1] == ',' && is_digit(text_[at - 2]) && is_digit(text_[at]))
@@ -150,6 +181,7 @@ class TreeBuilder {
 
   SourcePtr source_;
   std::string text_;
+  bool is_guessed_;
   size_t at_ = 0;
   size_t values_ = 0;
   std::vector<Open> open_;
@@ -159,7 +191,8 @@ class TreeBuilder {
 }  // namespace
 
 Json parse_json(const std::string& bytes, const std::string& name) {
-  return TreeBuilder(std::make_shared<Source>(Source{name, to_utf8(bytes, name)})).run();
+  Utf8Text decoded = to_utf8(bytes, name);
+  return TreeBuilder(std::make_shared<Source>(Source{name, std::move(decoded.text)}), decoded.is_guessed).run();
 }
 
 }  // namespace nb
