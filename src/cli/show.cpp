@@ -1,4 +1,5 @@
 #include "cli/console.h"
+#include "image/module.h"
 #include "preset/fields.h"
 #include "preset/options.h"
 #include "preset/parameter.h"
@@ -7,7 +8,10 @@ namespace nb {
 namespace {
 
 // The copy may be saved anywhere, so its paths cannot be relative.
-Json anywhere(const fs::path& path) { return fs::absolute(path).lexically_normal().string(); }
+Json anywhere(const fs::path& image) {
+  const auto [file, layer] = split_layer(image);
+  return fs::absolute(file).lexically_normal().string() + (layer.empty() ? "" : ":" + layer);
+}
 
 Json option_json(const RenderOption& option, const Json& given, const Request& request) {
   using enum RenderOption::Shape;
@@ -44,8 +48,10 @@ Exit run_show(const Invocation& invocation) {
     params.set({name}, with_value(params.find(name), "default", parameter_json(parameter)));
   if (!params.items.empty()) json.set("params", params);
   Json images = json.find("images") != nullptr ? *json.find("images") : Json::object();
-  for (const auto& [name, image] : job.images)
-    images.set({name}, with_value(images.find(name), "file", anywhere(image.file)));
+  for (const auto& [name, image] : job.images) {
+    Json& entry = images.set({name}, with_value(images.find(name), "file", anywhere(image.file)));
+    if (image.layer.empty()) entry.erase("layer");
+  }
   if (!images.items.empty()) json.set("images", images);
   // Settings first, and then each section after those that it builds on.
   for (const char* section : {"params", "images", "ramps", "let", "maps"}) {

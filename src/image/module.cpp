@@ -3,9 +3,12 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
+#include <tuple>
+
 #include "base/error.h"
 #include "base/files.h"
 #include "base/text.h"
+#include "image/reader_process.h"
 
 namespace nb {
 namespace {
@@ -36,14 +39,37 @@ const ImageModule& image_module() {
   return *kModule;
 }
 
-ReadImage read_image(const std::string& path, bool whole) {
+std::pair<std::string, std::string> split_layer(const std::string& name) {
+  std::error_code error;
+  if (fs::exists(name, error)) return {name, ""};
+  for (size_t colon = name.size(); colon > 0 && (colon = name.rfind(':', colon - 1)) != std::string::npos;) {
+    if (fs::is_regular_file(name.substr(0, colon), error)) return {name.substr(0, colon), name.substr(colon + 1)};
+  }
+
+  // The file may be yet to come, as under --watch.
+  const size_t last = name.find_last_of(":/");
+  if (last == std::string::npos || name[last] == '/' || !fs::path(name.substr(0, last)).has_extension())
+    return {name, ""};
+  return {name.substr(0, last), name.substr(last + 1)};
+}
+
+ReadImage read_image(ReadRequest request) {
+  std::string path;
+  std::string suffix;
+  std::tie(path, suffix) = split_layer(request.path);
+  if (!suffix.empty() && !request.layer.empty())
+    fail({}, "'" + printable(path) + "' is given two layers, " + quote(suffix) + " and " + quote(request.layer));
+  request.path = path;
+  request.layer += suffix;
   std::error_code error;
   if (access(path.c_str(), R_OK) != 0) fail_errno("read", path);
   if (!fs::is_regular_file(path, error)) fail_io("read", path, "it is not a regular file");
   try {
-    return image_module().read({path, whole});
+    ReadImage image = read_in_other_process(request);
+    for (std::string& warning : image.warnings) warning.insert(0, "'" + printable(path) + "' ");
+    return image;
   } catch (const std::invalid_argument& refusal) {
-    fail({}, "'" + printable(path) + "': " + refusal.what());
+    fail({}, "'" + printable(path) + "': " + printable(refusal.what()));
   } catch (const std::runtime_error& failure) {
     fail_io("read", path, failure.what());
   }

@@ -31,14 +31,33 @@ inline std::string wrap_modes(const Layout& layout) {
   return std::string(layout.wraps[0] ? "periodic" : "clamp") + (layout.wraps[1] ? ",periodic" : ",clamp");
 }
 
-struct ReadRequest {
-  std::string path;
-  bool whole = false;
+enum class ImageUse : uint8_t {
+  Usual,  // colour if the file holds three or four channels of integers, and otherwise data
+  Color,
+  Data,
+  Positions,
+  Stored,  // every page, level and channel as it is stored, joined into one row
 };
 
+struct ReadRequest {
+  std::string path;  // may end in :LAYER
+  ImageUse use = ImageUse::Usual;
+  std::string layer{};
+};
+
+struct ImageTraits {
+  bool is_color = false;
+  bool is_srgb = false;    // the colours are yet to be decoded
+  bool has_alpha = false;  // as the last channel; colours and positions are not multiplied by it
+  bool is_integer = false;
+  int bits = 32;  // of a sample in the file
+};
+
+// One layer of up to four channels, as the file means it to be seen.
 struct ReadImage {
   FloatImage pixels{};
-  bool is_integer = false;  // in the file
+  ImageTraits traits{};
+  std::vector<std::string> warnings{};  // each goes on from the file's name
 };
 
 class ImageModule {
@@ -47,13 +66,19 @@ class ImageModule {
   // The descriptor must be empty, seekable and readable.
   virtual std::unique_ptr<ModuleOutput> create(int descriptor, const std::string& format, const Layout& layout,
                                                int threads) const = 0;
-  // The first page and level, with up to four channels. `whole` joins every page, level and channel into one row.
+  // A codec may crash on a bad file, so only read_image calls this, in a process of its own.
   virtual ReadImage read(const ReadRequest& request) const = 0;
 };
 
 bool has_image_module();
 const ImageModule& image_module();
-ReadImage read_image(const std::string& path, bool whole = false);
+ReadImage read_image(ReadRequest request);
+inline ReadImage read_image(const std::string& path, bool whole) {
+  return read_image({path, whole ? ImageUse::Stored : ImageUse::Usual});
+}
+
+// FILE:LAYER as its two parts. A file that exists under the whole name wins.
+std::pair<std::string, std::string> split_layer(const std::string& name);
 
 }  // namespace nb
 

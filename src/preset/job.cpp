@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "image/module.h"
 #include "lang/functions.h"
 #include "preset/fields.h"
 #include "preset/options.h"
@@ -43,6 +44,7 @@ void set_pairs(Job& job, const Json& options, bool demanded) {
     const std::string& name = images.keys[k].value;
     if (job.images.contains(name) || is_open_name(*job.preset, name)) {
       job.images[name].file = job.request.folder / as_string(images.items[k]);
+      job.images[name].layer.clear();
     } else if (demanded) {
       fail_unknown(images.keys[k], "image", keys_of(job.images));
     }
@@ -65,8 +67,8 @@ Json as_pairs(const Json& json) {
 
 std::vector<fs::path> Job::input_files() const {
   std::vector<fs::path> files = preset->document.files;
-  for (const auto& entry : images) files.push_back(entry.second.file);
-  if (!request.positions.empty()) files.push_back(request.positions);
+  for (const auto& entry : images) files.emplace_back(split_layer(entry.second.file).first);
+  if (!request.positions.empty()) files.emplace_back(split_layer(request.positions).first);
   return files;
 }
 

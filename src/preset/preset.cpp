@@ -106,9 +106,10 @@ class Reader {
 
   static ImageDefinition image(const Json& json) {
     if (!json.is(Object)) return {as_string(json)};
-    check_keys(json, {"file", "type"});
+    check_keys(json, {"file", "type", "layer"});
     ImageDefinition result{as_string(required(json, "file"))};
     if (const Json* type = json.find("type")) result.is_color = as_choice(*type, kImageTypes) == 1;
+    if (const Json* layer = json.find("layer")) result.layer = as_string(*layer);
     return result;
   }
 

@@ -17,8 +17,9 @@ struct MapDefinition {
 };
 
 struct ImageDefinition {
-  fs::path file{};
+  fs::path file{};  // may end in :LAYER
   std::optional<bool> is_color{};
+  std::string layer{};
 };
 
 struct Preset {

@@ -83,7 +83,7 @@ Json preset_schema() {
   const Json ramp = record(
       Json::object({{"stops", stops}, {"interpolation", one_of(kInterpolations)}, {"space", one_of(kRampSpaces)}}),
       {"stops"});
-  const Json image = record(Json::object({{"file", text}, {"type", one_of(kImageTypes)}}), {"file"});
+  const Json image = record(Json::object({{"file", text}, {"type", one_of(kImageTypes)}, {"layer", text}}), {"file"});
   const Json map = record(Json::object({{"expr", expression()},
                                         {"type", one_of(kMapTypeNames)},
                                         {"dtype", one_of(kDTypeNames)},

@@ -37,9 +37,11 @@ void make_linear(FloatImage& image) {
 InputImage InputImages::get(const std::string& name) {
   if (const auto found = loaded_.find(name); found != loaded_.end()) return found->second;
   const ImageDefinition& definition = definitions_.at(name);
-  ReadImage image = read_image(definition.file);
-  const bool is_color = definition.is_color.value_or(image.is_integer && image.pixels.channels >= 3);
-  if (is_color && image.is_integer) make_linear(image.pixels);
+  const ImageUse use = !definition.is_color ? ImageUse::Usual : *definition.is_color ? ImageUse::Color : ImageUse::Data;
+  ReadImage image = read_image({definition.file, use, definition.layer});
+  for (const std::string& warning : image.warnings) warnings_.push_back({warning});
+  const bool is_color = image.traits.is_color;
+  if (image.traits.is_srgb) make_linear(image.pixels);
   return loaded_[name] = {std::make_shared<FloatImage>(std::move(image.pixels)), is_color};
 }
 

@@ -8,11 +8,13 @@ namespace nb {
 
 class InputImages {
  public:
-  explicit InputImages(const std::map<std::string, ImageDefinition>& definitions) : definitions_(definitions) {}
+  InputImages(const std::map<std::string, ImageDefinition>& definitions, std::vector<Message>& warnings)
+      : definitions_(definitions), warnings_(warnings) {}
   InputImage get(const std::string& name);
 
  private:
   const std::map<std::string, ImageDefinition>& definitions_;
+  std::vector<Message>& warnings_;
   std::map<std::string, InputImage> loaded_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "base/span.h"
 #include "graph/leaves.h"
+#include "image/background.h"
 #include "image/module.h"
 
 namespace nb {
@@ -97,17 +98,55 @@ Values step_along(size_t axis, const Values& at, const std::function<Values(cons
   return best;
 }
 
+// Where alpha marks no texel as empty, a black background does.
+void settle_background(const Request& request, FloatImage& positions, std::vector<Message>& warnings) {
+  for (size_t texel = 0; texel < count_of(positions.size); ++texel) {
+    if (!is_covered(positions, texel)) return;
+  }
+  if (clear_black_background(positions)) {
+    if (request.padding) return;
+    warnings.push_back({"the position map has an opaque black background, which is taken as empty",
+                        request.place_of("positions"),
+                        "give --padding to confirm that, or bake onto an image whose alpha is 0"});
+  } else if (positions.channels == 3) {
+    request.refuse("padding", "the position map has no alpha and no black background, so no texel is empty");
+  } else if (request.demanded.contains("padding")) {
+    warnings.push_back(
+        {"--padding has no effect: no texel of the position map has alpha 0 or lies in a black background",
+         request.place_of("padding")});
+  }
+}
+
+void warn_if_coarse(const Request& request, const FloatImage& positions, const ImageTraits& traits,
+                    std::vector<Message>& warnings) {
+  // Deeper integers will do while ten levels or more lie between one texel and the next.
+  const bool is_fine = traits.is_integer ? traits.bits > 8 && std::ldexp(typical_spacing(positions), traits.bits) >= 10
+                                         : traits.bits > 16;
+  if (is_fine) return;
+  warnings.push_back({"the position map holds " +
+                          (traits.is_integer ? std::to_string(traits.bits) + "-bit integers" : "half floats") +
+                          ", whose low precision makes steps in the texture and tilts its normals",
+                      request.place_of("positions"), "bake it again as 32-bit floats, such as a full-float EXR"});
+}
+
 }  // namespace
 
 ImagePtr load_positions(const Request& request) {
+  std::vector<Message> unheard;
+  return load_positions(request, unheard);
+}
+
+ImagePtr load_positions(const Request& request, std::vector<Message>& warnings) {
   const bool overruled =
       request.view != View::None || (request.stated.contains("domain") && !request.stated.contains("positions"));
   if (request.positions.empty() || overruled) return nullptr;
-  const auto image = std::make_shared<FloatImage>(read_image(request.positions).pixels);
-  if (image->channels < 3)
-    fail(request.place_of("positions"),
-         "a position map needs three channels, but this has " + std::to_string(image->channels));
-  if (image->channels == 3) request.refuse("padding", "the position map has no alpha, so no texel is empty");
+  ReadImage file = read_image({request.positions, ImageUse::Positions});
+  for (const std::string& warning : file.warnings) warnings.push_back({warning, request.place_of("positions")});
+  const auto image = std::make_shared<FloatImage>(std::move(file.pixels));
+  if (const size_t axes = image->channels - (file.traits.has_alpha ? 1 : 0); axes < 3)
+    fail(request.place_of("positions"), "a position map needs three channels, but this has " + std::to_string(axes));
+  settle_background(request, *image, warnings);
+
   bool any = false;
   for (size_t texel = 0; texel < count_of(image->size); ++texel) {
     if (!is_covered(*image, texel)) continue;
@@ -118,6 +157,7 @@ ImagePtr load_positions(const Request& request) {
                                             std::to_string(texel / image->size[0]) + ") is NaN or infinite");
   }
   if (!any) fail(request.place_of("positions"), "every texel of the position map has alpha 0");
+  warn_if_coarse(request, *image, file.traits, warnings);
   return image;
 }
 

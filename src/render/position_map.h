@@ -9,6 +9,7 @@ using ImagePtr = std::shared_ptr<const FloatImage>;
 
 // Null when the request has no position map in force.
 ImagePtr load_positions(const Request& request);
+ImagePtr load_positions(const Request& request, std::vector<Message>& warnings);
 // The usual distance between neighbouring texels.
 double typical_spacing(const FloatImage& positions);
 // Adds the images that it reads to `images`.

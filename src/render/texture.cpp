@@ -88,15 +88,17 @@ std::string chosen_map(const Job& job) {
 }
 
 Texture compile_texture(const Job& job, const Words& names, const std::map<std::string, uint32_t>& open_params) {
-  const ImagePtr positions = load_positions(job.request);
+  std::vector<Message> warnings;
+  const ImagePtr positions = load_positions(job.request, warnings);
   Texture texture{make_geometry(job.request, positions.get())};
   texture.positions = positions;
+  texture.warnings = std::move(warnings);
   Definitions definitions = job.preset->definitions;
   definitions.params = job.params;
   definitions.images = keys_of(job.images);
   std::vector<const Expr*> expressions;
   for (const auto& entry : job.preset->maps) expressions.push_back(&entry.second.expr);
-  InputImages inputs(job.images);
+  InputImages inputs(job.images, texture.warnings);
   const Setting setting{job.request.seed,
                         texture.geometry.size,
                         leaf_rates(texture),
