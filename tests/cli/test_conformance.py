@@ -1,5 +1,6 @@
 """The same bytes from every back end. One enrols with a line in BACK_ENDS."""
 
+import hashlib
 import random
 from pathlib import Path
 
@@ -13,13 +14,13 @@ from tool import (
     PRESETS,
     call,
     every_call,
-    field,
     grid,
     render,
     run,
     save,
     usual_dims,
     variants,
+    with_fault,
     write_image,
 )
 
@@ -213,6 +214,15 @@ def test_faults_are_counted_alike():
         )
 
 
-def test_auto_stays_on_the_cpu_without_a_gpu_sized_job():
-    assert "rendered on cpu" in run("render", "noise", "--device", "auto", "--verbose").stderr
-    np.testing.assert_array_equal(field("noise(p)", 8, "--device", "auto"), field("noise(p)", 8))
+def test_auto_gives_the_same_bytes_when_a_big_job_goes_to_a_gpu():
+    def rendered(*options):
+        job = ["-e", "fract(sum(k, 150, x * y * k))", "--size", 8500, "--dtype", "u8", "--format", "raw", "-o", "-"]
+        done = run("render", *job, *options, "--verbose", env=with_fault("gpu"))
+        return hashlib.sha1(done.stdout).digest(), done.stderr
+
+    (found, log), (expected, _) = rendered("--device", "auto"), rendered()
+    assert "rendered on opencl" in log and found == expected
+
+
+def test_auto_keeps_a_small_job_from_a_gpu():
+    assert "rendered on cpu" in run("render", "noise", "--device", "auto", "--verbose", env=with_fault("gpu")).stderr

@@ -7,14 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tool import BUILD, PROGRAM, refused, render, report, run
+from tool import PROGRAM, refused, render, report, run, with_fault
 
 JOB = ["-e", "fbm(p * 4, octaves=2)", "--size", 200]
 ON_DEVICE = [*JOB, "--device", "opencl"]
-
-
-def with_fault(name):
-    return dict(os.environ, LD_PRELOAD=str(BUILD / "libfaulty_opencl.so"), OPENCL_FAULT=name)
 
 
 def test_a_real_device_is_listed_and_named():
@@ -32,7 +28,6 @@ def test_without_a_driver_or_a_loader(missing, advice):
     env = dict(os.environ, **{missing: str(Path("empty").resolve())})
     assert advice in refused("render", *ON_DEVICE, code=4, env=env)
     assert len(report("devices", env=env)) == 1
-    assert report("render", *JOB, "--device", "auto", env=env)["device"].startswith("cpu")
 
 
 def test_an_inexact_device_says_so():
@@ -42,11 +37,11 @@ def test_an_inexact_device_says_so():
     refused("render", *ON_DEVICE, "--strict", env=env)
 
 
-def test_auto_takes_only_an_exact_gpu_and_only_for_a_big_job():
+@pytest.mark.parametrize("device", ["gpu inexact", "an exact processor", "none"])
+def test_auto_keeps_a_big_job_from_all_but_an_exact_gpu(device, tmp_path):
     big = ["-e", "sum(k, 150, x * y * k)", "--size", 8500, "--format", "raw", "-o", "/dev/null", "--device", "auto"]
-    assert report("render", *big, env=with_fault("gpu"))["device"].startswith("opencl")
-    assert report("render", *big, env=with_fault("gpu inexact"))["device"].startswith("cpu")
-    assert report("render", *JOB, "--device", "auto", env=with_fault("gpu"))["device"].startswith("cpu")
+    env = dict(os.environ, OCL_ICD_VENDORS=str(tmp_path)) if device == "none" else with_fault(device)
+    assert report("render", *big, env=env)["device"].startswith("cpu")
 
 
 def test_a_lost_device_leaves_the_earlier_file():

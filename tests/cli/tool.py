@@ -30,6 +30,11 @@ def refused(*arguments, code=2, **how):
     return message
 
 
+def with_fault(name):
+    """An environment in which the OpenCL device has those faults of tools/faulty_opencl.cpp."""
+    return dict(os.environ, LD_PRELOAD=str(BUILD / "libfaulty_opencl.so"), OPENCL_FAULT=name)
+
+
 def listing():
     return {str(path): hashlib.sha1(path.read_bytes()).hexdigest() for path in Path().rglob("*") if path.is_file()}
 
