@@ -1,37 +1,152 @@
 #include "render/depfile.h"
 
+#include <glob.h>
+#include <unistd.h>
+
+#include <fstream>
+#include <sstream>
+
 #include "base/error.h"
 #include "base/text.h"
 
 namespace nb {
 namespace {
 
-std::string escaped(const fs::path& path) {
+// These would start a recipe, an assignment or a pattern, and have no escape that both tools read.
+constexpr std::string_view kUnfitForBoth = ";=|\\*?%";
+// Ninja 1.11 ends a name at each of these, escaped or not.
+constexpr std::string_view kUnfitForNinja = "\"&'<>^`\x7f";
+
+enum class BuildTool : uint8_t { Make, Ninja, Unknown };
+
+// The nearest of the two among the processes that started this one. MAKELEVEL alone would not do: a Ninja that Make
+// starts hands it on.
+BuildTool find_build_tool() {
+  for (pid_t process = getppid(); process > 0;) {
+    // The line reads "NUMBER (NAME) STATE PARENT ...", and the name may hold brackets.
+    std::string line;
+    std::getline(std::ifstream("/proc/" + std::to_string(process) + "/stat"), line);
+    const size_t open = line.find('(');
+    const size_t close = line.rfind(')');
+    if (close == std::string::npos) break;
+    const std::string name = line.substr(open + 1, close - open - 1);
+    if (name == "make" || name == "gmake") return BuildTool::Make;
+    if (name.starts_with("ninja") || name == "samu") return BuildTool::Ninja;
+    char state = 0;
+    if (!(std::istringstream(line.substr(close + 1)) >> state >> process)) break;
+  }
+  return environment("MAKELEVEL").empty() ? BuildTool::Unknown : BuildTool::Make;
+}
+
+BuildTool build_tool() {
+  static const BuildTool kTool = find_build_tool();
+  return kTool;
+}
+
+[[noreturn]] void refuse_name(const std::string& cause, const std::string& name,
+                              const std::string& hint = "rename the file") {
+  fail({nullptr, "--depfile"}, cause + ": " + quote(name), hint);
+}
+
+// Make expands brackets and a leading tilde as a shell does, and keeps the name only when nothing else matches.
+std::optional<std::string> mistaken_for(const std::string& name) {
+  if (name.find('[') == std::string::npos && !name.starts_with('~')) return std::nullopt;
+  glob_t matches{};
+  std::optional<std::string> other;
+  if (glob(name.c_str(), GLOB_TILDE, nullptr, &matches) == 0 && name != matches.gl_pathv[0])
+    other = matches.gl_pathv[0];
+  globfree(&matches);
+  return other;
+}
+
+void refuse_unless_for_make(const std::string& cause, const std::string& name) {
+  if (build_tool() == BuildTool::Make) return;
+  refuse_name(cause, name,
+              build_tool() == BuildTool::Ninja ? "rename the file"
+                                               : "rename the file, or set MAKELEVEL=1 if only Make reads the list");
+}
+
+void check_characters(const std::string& name) {
+  for (const char c : name) {
+    const std::string cannot = " cannot name a file with " + quote({c}) + " in it";
+    if (static_cast<unsigned char>(c) < 0x20 || kUnfitForBoth.find(c) != std::string_view::npos)
+      refuse_name("Make and Ninja" + cannot, name);
+    if (kUnfitForNinja.find(c) != std::string_view::npos) refuse_unless_for_make("Ninja" + cannot, name);
+  }
+}
+
+// `before` is the list so far, because Make's lib(a b) may span several names.
+void check_for_make(const std::string& name, const std::string& before) {
+  if (build_tool() == BuildTool::Ninja) return;
+  if (name.ends_with(')') && (before + name).find('(') != std::string::npos)
+    refuse_name("Make cannot name a file that ends in ')', which marks a member of an archive", name);
+  if (name.starts_with("~/")) refuse_name("Make cannot name a folder '~', which it takes for the home folder", name);
+  if (const auto other = mistaken_for(name))
+    refuse_name("Make cannot name this file, which it takes for a pattern that matches " + quote(*other), name);
+}
+
+std::string list_of(const std::vector<fs::path>& paths) {
   std::string text;
-  for (const char c : path.lexically_normal().string()) {
-    // These would start a recipe, an assignment or a pattern, and have no escape that both tools read.
-    if (static_cast<unsigned char>(c) < 0x20 || std::string_view(";=|\\*?%").find(c) != std::string_view::npos) {
-      fail({nullptr, "--depfile"},
-           "Make and Ninja cannot name a file with " + quote({c}) + " in it: " + quote(path.string()),
-           "rename the file");
+  for (const fs::path& path : paths) {
+    const std::string name = path.string();
+    check_characters(name);
+    check_for_make(name, text);
+    if (!text.empty()) text += ' ';
+    // A bare word may be one of Make's own, such as "export". Both tools drop the prefix.
+    if (name.find_first_of("./") == std::string::npos) text += "./";
+    for (const char c : name) {
+      if (c == ' ' || c == '#' || c == ':') text += '\\';
+      if (c == '$') text += '$';
+      text += c;
     }
-    if (c == ' ' || c == '#' || c == ':') text += '\\';
-    if (c == '$') text += '$';
-    text += c;
   }
   return text;
 }
 
+std::vector<fs::path> targets_of(const std::vector<fs::path>& outputs) {
+  std::vector<fs::path> targets;
+  for (const fs::path& output : outputs) {
+    const std::string direct = targets.emplace_back(without_detours(output)).string();
+    // Make compares targets as they are spelled, and its rule may use either form. It drops only a leading "./".
+    if (build_tool() == BuildTool::Make && output.string() != direct && output.string() != "./" + direct)
+      targets.push_back(output);
+  }
+  return targets;
+}
+
+std::vector<fs::path> prerequisites_of(const std::vector<fs::path>& inputs) {
+  std::vector<fs::path> prerequisites;
+  for (const fs::path& input : inputs) {
+    const std::string name = prerequisites.emplace_back(without_detours(input)).string();
+    if (name.ends_with(':')) refuse_unless_for_make("Ninja cannot name an input that ends in ':'", name);
+  }
+  // CMake drops a rule with no prerequisite, and Ninja then runs it every time. The built-ins live in the program.
+  // It also keeps an escaped space from the end of the line, where Make would drop it.
+  if (inputs.empty() || inputs.back().string().ends_with(' ')) prerequisites.push_back(program_path());
+  return prerequisites;
+}
+
 }  // namespace
 
+fs::path without_detours(const fs::path& path) {
+  fs::path walked;
+  for (const fs::path& step : path) {
+    std::error_code error;
+    if (step == ".." && fs::is_symlink(walked, error)) {
+      const fs::path real = walked.is_absolute() ? fs::canonical(walked, error) : fs::relative(walked, error);
+      if (!error) walked = real;
+    }
+    walked = (walked / step).lexically_normal();
+    // A closing slash would hide that the last folder is a link.
+    if (!walked.has_filename()) walked = walked.parent_path();
+  }
+  return walked;
+}
+
 std::string depfile_text(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {
-  Words targets;
-  for (const fs::path& output : outputs) targets.push_back(escaped(output));
-  std::string text = join(targets, " ") + ":";
-  for (const fs::path& input : inputs) text += " " + escaped(input);
-  // CMake drops a rule with no prerequisite, and Ninja then runs it every time. The built-ins live in the program.
-  if (inputs.empty()) text += " " + escaped(program_path());
-  return text + "\n";
+  const std::string targets = list_of(targets_of(outputs));
+  // To Make, "&:" is one sign.
+  return targets + (targets.ends_with('&') ? " : " : ": ") + list_of(prerequisites_of(inputs)) + "\n";
 }
 
 }  // namespace nb

@@ -7,7 +7,10 @@
 
 namespace nb {
 
-// One rule, in the syntax that Make and Ninja share.
+// One rule, in the syntax that Make and Ninja share. Refuses a name that its reader would take for another.
 std::string depfile_text(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs);
+
+// The same file without "." and inner "..". Unlike lexically_normal, this follows a linked folder that ".." leaves.
+fs::path without_detours(const fs::path& path);
 
 }  // namespace nb
