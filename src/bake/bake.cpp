@@ -7,6 +7,7 @@
 #include "base/version.h"
 #include "image/compare.h"
 #include "preset/options.h"
+#include "render/depfile.h"
 #include "render/hardware.h"
 
 namespace nb {
@@ -31,6 +32,38 @@ uint64_t options_key(const Json& options, uint64_t key) {
     if (value != nullptr) key = hash_bytes(option.name + value->compact(), key);
   }
   return scramble(key + 1);
+}
+
+// Even a hardware option can change a file's name, as a placeholder.
+uint64_t labels_key(const Job& job, uint64_t key) {
+  for (const auto& [name, label] : job.labels) key = hash_bytes(label, hash_bytes(name, key));
+  return key;
+}
+
+// Most jobs are the same wherever the project lies and from wherever it is baked. These are the exceptions.
+uint64_t location_key(const Job& job, uint64_t key) {
+  const Request& request = job.request;
+  // The ledger keeps paths from the manifest, and an absolute one does not move with it.
+  if (request.depfile.is_absolute() ||
+      std::ranges::any_of(request.outputs, [](const Text& output) { return output.value.starts_with('/'); }))
+    key = hash_bytes(final_target(request.folder / ".").string(), key);
+  if (request.depfile.empty()) return key;
+  // A depfile spells out paths from the working folder.
+  key = hash_bytes(without_detours(request.depfile).string(), key);
+  const std::vector<fs::path> inputs = job.input_files();
+  for (const fs::path& input : inputs) key = hash_bytes(without_detours(input).string(), key);
+  return inputs.empty() ? hash_bytes(program_path().string(), key) : key;
+}
+
+// A pipe cannot be hashed without being used up.
+bool reads_a_stream(const BakeJob& job) {
+  std::error_code error;
+  return std::ranges::any_of(job.inputs, [&](const fs::path& input) { return fs::is_other(input, error); });
+}
+
+bool is_reusable(const Record& record, const BakeJob& job, bool strict) {
+  if (record.warned && strict) return false;
+  return (record.doubtful_device.empty() || record.doubtful_device == job.device) && !reads_a_stream(job);
 }
 
 int shared_threads(const std::vector<BakeJob>& jobs) {
@@ -106,10 +139,12 @@ void Bake::identify_jobs() {
     // A position map sets the size, and has not been read yet.
     job.is_small = job.cost <= kSmallJob && request.positions.empty();
     job.threads = request.threads;
+    job.device = request.device;
     job.inputs = resolved.input_files();
     job.key = options_key(
         order.options,
         options_key(*order.defaults, hash_bytes((order.is_expression ? "e" : "p") + order.source.value, program)));
+    job.key = location_key(resolved, labels_key(resolved, job.key));
     for (const fs::path& input : job.inputs) {
       if (!contents.contains(input)) contents[input] = hash_file(input).value_or(0);
       job.key = combine(job.key, contents[input]);
@@ -134,7 +169,7 @@ void Bake::deal_shards() {
 
 void Bake::validate(BakeJob& job) {
   if (const auto record = options_.force || options_.check ? std::nullopt : ledger_.recall(job.key);
-      record && !(record->warned && options_.strict)) {
+      record && is_reusable(*record, job, options_.strict)) {
     job.files = record->files;
     job.state = Current;
     return;
@@ -191,8 +226,10 @@ void Bake::make(BakeJob& job, bool alone) const {
   for (const auto& draft : outcome.drafts) hashes.push_back(hash_file(draft->draft()).value_or(0));
   OutputFile::commit(outcome.drafts);
   job.state = Baked;
+  const bool warned = !job.warnings.empty();
+  const std::string doubtful_device = warned && job.device.starts_with("opencl") ? job.device : "";
   try {
-    ledger_.remember(job.key, {outcome.paths, !job.warnings.empty()}, hashes);
+    ledger_.remember(job.key, {outcome.paths, warned, doubtful_device}, hashes);
   } catch (const Error& failure) {
     job.warnings.push_back({failure.message().cause, {}, "the job is baked, but the next bake will make it again"});
   }

@@ -26,6 +26,7 @@ struct BakeJob {
   double cost = 0;
   bool is_small = false;
   size_t threads = 0;  // as it asks
+  std::string device{};
   bool is_mine = true;
   State state = State::Stale;
   std::vector<fs::path> inputs{};

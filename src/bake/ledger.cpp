@@ -20,6 +20,7 @@ std::optional<Record> Ledger::recall(uint64_t key) const {
     const Json* const files = json.find("files");
     if (files == nullptr || files->keys.empty()) return std::nullopt;
     Record record{{}, json.find("warned") != nullptr};
+    if (const Json* device = json.find("device")) record.doubtful_device = device->text.value;
     for (size_t k = 0; k < files->keys.size(); ++k) {
       const std::optional<uint64_t> hash = hash_file(record.files.emplace_back(base_ / files->keys[k].value));
       if (!hash || hex_text(*hash) != files->items[k].text.value) return std::nullopt;
@@ -40,6 +41,7 @@ void Ledger::remember(uint64_t key, const Record& record, const std::vector<uint
   }
   Json json = Json::object({{"files", files}});
   if (record.warned) json.add("warned", true);
+  if (!record.doubtful_device.empty()) json.add("device", record.doubtful_device);
   replace_file(folder_ / hex_text(key), json.compact() + "\n");
 }
 

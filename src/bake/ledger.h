@@ -10,6 +10,8 @@ namespace nb {
 struct Record {
   std::vector<fs::path> files{};
   bool warned = false;
+  // Set when an OpenCL device warned, as one that is not bit-exact does. Its files then stand for no other device's.
+  std::string doubtful_device{};
 };
 
 class Ledger {

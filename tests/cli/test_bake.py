@@ -1,4 +1,4 @@
-"""Manifests, and builds that depend on textures."""
+"""Manifests."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tool import BUILD, PROGRAM, ROOT, listing, refused, report, run, save, write_image
+from tool import BUILD, PROGRAM, ROOT, listing, refused, report, run, save, with_fault, write_image
 
 
 def project():
@@ -202,21 +202,69 @@ def test_the_recipe_for_joining_a_volume():
     )
 
 
-@pytest.mark.parametrize("tool", ["make", "ninja"])
-def test_depfiles(tool):
-    save("base #1 $a.json", {"maps": {"m": "x"}})
-    save("top.json", {"extends": "base #1 $a.json", "size": 4})
-    command = f"{PROGRAM} render top.json -o a.png --depfile a.d"
-    Path("Makefile").write_text(f"a.png:\n\t{command}\n-include a.d\n")
-    Path("build.ninja").write_text(f"rule r\n  command = {command}\n  depfile = a.d\nbuild a.png: r\n")
+@pytest.mark.parametrize(
+    "option, values", [("isa", ["best", "portable"]), ("threads", [1, 2]), ("device", ["cpu", "auto"])]
+)
+def test_a_hardware_option_may_name_a_file(option, values):
+    def manifest(tried):
+        job = {"expr": "x", "size": 4, "matrix": {option: tried}, "output": f"{{{option}}}.png"}
+        return save("all.json", {"jobs": [job]})
 
-    def stamp():
-        subprocess.run([tool], check=True)
-        return os.stat("a.png").st_mtime_ns
+    assert made(manifest(values[:1])) == [f"{values[0]}.png"]
+    assert made(manifest(values[1:])) == [f"{values[1]}.png"]
+    assert made(manifest(values)) == [f"{values[0]}.png"]
+    assert made("all.json") == [] and made("all.json", "--threads", 1) == []
 
-    first = stamp()
-    assert stamp() == first
-    os.utime("base #1 $a.json", ns=(first + 10**9, first + 10**9))
-    assert stamp() != first
-    save("top.json", {"extends": save("b;touch x.json", {"maps": {"m": "x"}})})
-    assert "cannot name" in refused("render", "top.json", "--depfile", "a.d")
+
+def test_a_placeholder_ends_with_its_matrix():
+    job = {"expr": "x", "output": "{size}.png"}
+    made(save("all.json", {"jobs": [{**job, "matrix": {"size": [4]}}]}))
+    assert "unknown placeholder" in refused("bake", save("all.json", {"jobs": [{**job, "size": 4}]}))
+
+
+def test_an_inexact_device_does_not_stand_in_for_the_cpu():
+    save("all.json", {"jobs": [{"expr": "x / (1 + y)", "size": 4, "output": "a.png"}]})
+    for expected in ("baked", "current"):
+        assert report("bake", "all.json", "--device", "opencl", env=with_fault("inexact"))[expected] == 1
+    assert made("all.json") == ["a.png"]
+    assert made("all.json", "--device", "opencl") == []
+
+
+def test_a_depfile_follows_the_working_folder():
+    save("art/a.json", {"size": 4, "maps": {"m": "x"}})
+    save("art/all.json", {"jobs": [{"preset": "a.json", "output": "a.png", "depfile": "a.d"}]})
+    run("bake", "art/all.json")
+    assert Path("art/a.d").read_text() == "art/a.png: art/a.json\n" and made("art/all.json") == []
+    run("bake", "all.json", cwd="art")
+    assert Path("art/a.d").read_text() == "a.png: a.json\n"
+
+
+def test_an_absolute_output_stays_when_the_project_moves(tmp_path):
+    save("art/all.json", {"jobs": [{"expr": "x", "size": 4, "output": f"{tmp_path}/art/a.png"}]})
+    made(tmp_path / "art/all.json")
+    shutil.move("art", "moved")
+    assert made("moved/all.json") == ["a.png"] and Path("art/a.png").exists()
+
+
+def test_a_preset_from_a_pipe_is_never_up_to_date():
+    save("all.json", {"jobs": [{"preset": "/dev/stdin", "size": 1, "output": "a.npy"}]})
+    for value in (1, 2):
+        run("bake", "all.json", input=b'{"maps": {"m": "%d"}}' % value)
+        assert np.load("a.npy").item() == value
+
+
+def test_a_bake_through_a_linked_folder():
+    """link/.. is real, and the files of the same names beside the link are decoys."""
+    for folder, level in (("real", 51), (".", 255)):
+        save(f"{folder}/base.json", {"size": 1, "images": {"m": "mask.png"}, "maps": {"a": "image(m, uv)"}})
+        write_image(f"{folder}/mask.png", np.full((1, 1, 1), level, np.uint8))
+    save("real/deep/top.json", {"extends": "../base.json"})
+    save("real/deep/all.json", {"jobs": [{"preset": "top.json", "output": "../a.npy"}]})
+    Path("link").symlink_to("real/deep")
+    assert made("link/all.json") == ["a.npy"] and np.load("real/a.npy").item() == pytest.approx(0.2)
+    write_image("mask.png", np.zeros((1, 1, 1), np.uint8))
+    assert made("link/all.json") == made("real/deep/all.json") == made("link/../deep/all.json") == []
+    write_image("real/mask.png", np.zeros((1, 1, 1), np.uint8))
+    assert made("link/all.json") == ["a.npy"]
+    twins = [{"expr": "x", "output": name} for name in ("link/../b.png", "real/b.png")]
+    assert "two jobs" in refused("bake", save("twins.json", {"jobs": twins}))
