@@ -2,17 +2,17 @@
 
 #include "cli/console.h"
 #include "preset/fields.h"
+#include "render/at_point.h"
 #include "render/sweep.h"
-#include "render/texture.h"
 
 namespace nb {
 namespace {
 
-std::vector<float> values_at(Texture texture, const Json& at) {
+std::vector<float> values_at(Texture texture, const Request& request, const Json& at) {
   std::vector<double> point = as_numbers(at, 1, 3, "X,Y[,Z]");
   // Two numbers name a point of the plane that a render would show.
   while (point.size() < 3) point.push_back(texture.geometry.origin[point.size()]);
-  place_texture(texture, surface_through(texture.geometry, {point.begin(), point.end()}));
+  place_at_point(texture, request, {point.begin(), point.end()});
   Geometry one = texture.geometry;
   one.window = {};
   one.frames = one.faces = 1;
@@ -39,7 +39,7 @@ Exit run_eval(const Invocation& invocation) {
   for (const Json& at : points->items) {
     Words parts;
     Json numbers = Json::array();
-    for (const float value : values_at(texture, at))
+    for (const float value : values_at(texture, job.request, at))
       numbers.items.emplace_back(Json::Kind::Number, Text{parts.emplace_back(float_text(value))});
     text += join(parts, " ") + "\n";
     results.items.push_back(Json::object({{"map", texture.maps[0].name},

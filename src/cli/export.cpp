@@ -4,19 +4,33 @@
 #include "render/shader.h"
 
 namespace nb {
+namespace {
+
+void check_outputs(const Job& job, std::initializer_list<const Json*> outputs) {
+  std::map<fs::path, std::string> roles;
+  for (const fs::path& input : job.input_files()) roles[final_target(input)] = "an input";
+  for (const Json* output : outputs) {
+    if (output == nullptr || is_stream(output->text.value)) continue;
+    const auto [earlier, fresh] = roles.emplace(final_target(output->text.value), "the table");
+    if (!fresh) fail(output->place(), quote(output->text.value) + " is also " + earlier->second, "choose another name");
+  }
+}
+
+}  // namespace
 
 Exit run_export(const Invocation& invocation) {
   const Json* const language = invocation.values.find("lang");
   if (language == nullptr) fail({}, "export needs --lang glsl or --lang opencl");
   const bool is_glsl = as_choice(*language, {"glsl", "opencl"}) == 0;
   const Json* const table = invocation.values.find("table");
-  const Shader shader = export_shader(make_job(invocation.order()), is_glsl ? Language::Glsl : Language::OpenCl,
-                                      is_glsl && table != nullptr);
+  const Json* const output = invocation.values.find("output");
+  const Job job = make_job(invocation.order());
+  check_outputs(job, {table, output});
+  const Shader shader = export_shader(job, is_glsl ? Language::Glsl : Language::OpenCl, is_glsl && table != nullptr);
   if (table != nullptr && shader.table.empty())
     fail(table->place(), "this option would have no effect: it is for GLSL that reads a look-up table");
   warn(invocation, shader.warnings);
   if (table != nullptr) replace_file(table->text.value, shader.table);
-  const Json* const output = invocation.values.find("output");
   if (output != nullptr) replace_file(output->text.value, shader.source);
   if (invocation.is_on("json")) {
     print(Json::object({{"lang", is_glsl ? "glsl" : "opencl"},

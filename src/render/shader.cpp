@@ -5,7 +5,7 @@
 #include "graph/leaves.h"
 #include "lang/compiler.h"
 #include "plan/lower.h"
-#include "render/texture.h"
+#include "render/at_point.h"
 
 namespace nb {
 namespace {
@@ -47,7 +47,9 @@ class Exporter {
     open_ = open_parameters(job_, maps);
     texture_ = compile_texture(job_, maps, open_);
     Graph& graph = *texture_.graph;
-    place_texture(texture_, surface_through(texture_.geometry, leaves(graph, Leaf::Position)));
+    // Measuring a blend leaves the position map among the images, after those that the maps read.
+    texture_.images.resize(texture_.image_names.size());
+    place_at_point(texture_, job_.request, leaves(graph, Leaf::Position));
     const Lowered lowered = lower(graph, texture_.channels(), texture_.images, Lowering::Shader);
     texture_.set_channels(lowered.channels);
     Shader shader{"", {}, keys_of(open_), texture_.warnings};

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from llvmpipe import shade
-from tool import NOISES, PRESETS, every_call, render, report, run, save, write_image
+from tool import NOISES, PRESETS, every_call, grid, refused, render, report, run, save, values_at, write_image
 
 SIDE = 32
 POINT = f"vec3 p = vec3(gl_FragCoord.xy / {SIDE}.0, 0.0);"
@@ -110,3 +110,51 @@ def compile_opencl(source):
 def test_opencl_source_compiles():
     for source in ("marble", "oak", save("a.json", {"maps": {name: every_call()[name] for name in NOISES}})):
         compile_opencl(run("export", source, "--lang", "opencl").stdout)
+
+
+def flat_position_map(channels):
+    """The points that `fragment` shades."""
+    points = np.dstack([grid((SIDE, SIDE)), np.ones((SIDE, SIDE))])
+    return write_image("pos.exr", points[..., :channels].astype(np.float32))
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize("expression", ["noise(p * 3, t)", "noise(p * 3, t) * image(i, p.xy).g"])
+def test_a_blended_loop_on_a_position_map(channels, expression):
+    texture = np.random.default_rng(1).random((5, 7, 4), np.float32)
+    texture[..., 3] = 1
+    keys = {"positions": flat_position_map(channels), "loop": True, "tile-blend": True, "time": 0.8}
+    save("a.json", {**keys, "images": {"i": write_image("in.exr", texture)}, "maps": {"m": expression}})
+    baked = render("a.json")
+    source = run("export", "a.json", "--lang", "glsl").stdout.decode()
+    for time in (0.8, 2.8, -0.2):
+        assert_matches(source, f"a_m(p, {time})", baked, texture=texture)
+    compile_opencl(run("export", "a.json", "--lang", "opencl").stdout)
+    point = ",".join(map(str, grid((SIDE, SIDE))[5, 9]))
+    assert float(run("eval", "a.json", "--at", point).stdout) == pytest.approx(baked[5, 9], abs=1e-5)
+
+
+def test_a_blended_tile_repeats():
+    expression, options = "sin(9 * length(p.xy + 1))", ["--size", SIDE, "--tile", "xy", "--tile-blend"]
+    baked = render("-e", expression, *options)
+    source = run("export", "-e", expression, *options, "--lang", "glsl").stdout.decode()
+    for move in ((0, 0, 0), (2, -1, 0)):
+        assert_matches(source, f"texture_value(p + vec3{move})", baked)
+        np.testing.assert_allclose(values_at(expression, grid((SIDE, SIDE))[28] + move, *options), baked[28], atol=1e-5)
+
+
+@pytest.mark.parametrize("command", [["export", "--lang", "glsl"], ["eval", "--at", "0,0,1"]])
+@pytest.mark.parametrize("surface", [{"positions": "pos.exr"}, {"domain": "cubemap", "size": 8}])
+def test_what_needs_a_texel_is_refused(command, surface):
+    flat_position_map(3)
+    maps = {"a": "uv.x", "b": "index.y", "c": "normal(x * z)", "d": "gradient(x * z).x"}
+    save("a.json", {**surface, "maps": maps})
+    for name in "abc":
+        assert "need a texel" in refused(*command, "a.json", "--map", name)
+    run(*command, "a.json", "--map", "d")
+
+
+def test_an_export_overwrites_neither_its_input_nor_its_table():
+    job = ["export", save("a.json", {"maps": {"m": "noise(p)"}}), "--lang", "glsl"]
+    assert "also an input" in refused(*job, "-o", "./a.json")
+    assert "also the table" in refused(*job, "-o", "a.glsl", "--table", "a.glsl")
