@@ -39,13 +39,28 @@ def test_range(name, dims):
 
 
 @pytest.mark.parametrize("name, dims", [form for form in FORMS if NOISES[form[0]]["continuous"]])
-def test_no_creases(name, dims):
+def test_no_jumps(name, dims):
     """A jump stays as large however fine the samples; a slope shrinks with them."""
     side = 128 if name == "gabor" or dims == 4 else 256
     for options in variants(name):
         if "id" not in options:
             coarse, fine = (steepest(field(call(name, dims, 6, options), size, *SKEWED)) for size in (side, 4 * side))
             assert fine < 0.33 * coarse, options
+
+
+def sharpest(image):
+    return max(np.abs(np.diff(image.astype(float), 2, axis=axis)).max() for axis in (0, 1))
+
+
+@pytest.mark.parametrize("name, dims", [form for form in FORMS if NOISES[form[0]]["continuous"]])
+def test_creases_only_where_the_definition_has_them(name, dims):
+    """With 8 times the samples, a second difference falls to 1/64 on a curve, but only to 1/8 across a crease."""
+    side = 64 if name == "gabor" or dims == 4 else 128
+    for options in variants(name):
+        if "id" not in options:
+            coarse, fine = (sharpest(field(call(name, dims, 3, options), size, *SKEWED)) for size in (side, 8 * side))
+            is_creased = name in ("worley", "brick_noise") or "fade=linear" in options
+            assert (fine > coarse / 40) == is_creased, (options, coarse / fine)
 
 
 @pytest.mark.parametrize("dims", [2, 3, 4])

@@ -18,7 +18,7 @@ DEFINED = [("noise", 2), ("noise", 3), ("noise", 4), ("circle_noise", 2)] + [
 
 
 @pytest.mark.parametrize("table, name, dims", TABLES)
-def test_reference_tables(table, name, dims):
+def test_tables_through_eval(table, name, dims):
     rows = reference.table(table)
     if dims == 4:
         found = [values_at(f"noise(p, {float(row[3])})", [row[:3]])[0] for row in rows]
@@ -29,18 +29,34 @@ def test_reference_tables(table, name, dims):
         np.testing.assert_allclose(getattr(reference, name)(rows[:, :dims]), rows[:, dims], atol=1e-6)
 
 
-def test_table_on_the_grid_kernel():
-    for x, y, z, value in reference.table("noise3")[::4, :4]:
-        image = field("noise(p)", 4, "--sampling", "corners", "--origin", f"{x},{y},{z}")
-        assert image[0, 0] == pytest.approx(value, abs=1e-5)
+def with_slopes(table, noise):
+    """Only the table of 3D noise has columns for the gradient."""
+    return f"vec4({noise}, gradient({noise}))" if table == "noise3" else noise
 
 
-def test_table_on_the_general_kernel():
-    rows = reference.table("noise3")
-    rows = rows[np.abs(rows[:, :3]).max(axis=1) < 64]
-    write_image("points.exr", rows[None, :, :3].astype(np.float32))
-    assert len(rows) > 50
-    np.testing.assert_allclose(render("-e", "noise(p)", "--positions", "points.exr")[0], rows[:, 3], atol=1e-5)
+@pytest.mark.parametrize("table, name, dims", TABLES)
+def test_tables_on_the_grid_kernel(table, name, dims):
+    """Each point is sample (21, 3) of a render with 32 samples to a cell."""
+    for row in reference.table(table):
+        x, y, z, w = map(float, np.pad(row[:dims], (0, 4 - dims)))
+        noise = f"{name}({', '.join(['x', 'y', 'z', repr(w)][:dims])})"
+        box = ["--sampling", "corners", "--origin", f"{x - 21 / 32},{y - 3 / 32},{z}"]
+        np.testing.assert_allclose(field(with_slopes(table, noise), "33x9", *box)[3, 21], row[dims:], atol=1e-5)
+
+
+@pytest.mark.parametrize("table, name, dims", TABLES)
+def test_tables_on_the_general_kernel(table, name, dims):
+    rows = reference.table(table)
+    points = np.pad(rows[:, :dims], ((0, 0), (0, 4 - dims))).astype(np.float32)
+    fourth = " + ".join(f"(index.x == {k}) * {float(w)}" for k, w in enumerate(points[:, 3]))
+    noise = f"{name}({', '.join(['x', 'y', 'z', fourth][:dims])})"
+    found = render("-e", with_slopes(table, noise), "--positions", write_image("points.exr", points[None, :, :3]))
+
+    # A position map rounds each point to float32. No value or slope changes ten times as fast as the point.
+    rounding = np.abs(points[:, :dims] - rows[:, :dims]).sum(axis=1)
+    assert np.median(rounding) < 2e-5
+    errors = np.abs(found.reshape(len(rows), -1) - rows[:, dims:]).max(axis=1)
+    np.testing.assert_array_less(errors, 1e-5 + 10 * rounding)
 
 
 def test_gradients_of_the_table():

@@ -50,7 +50,7 @@ def test_every_noise_tiles(name):
     ],
 )
 def test_expressions_tile(expression):
-    assert_rolls(["-e", expression])
+    assert assert_rolls(["-e", expression]).std() > 0.01
 
 
 def random_expression(draw, depth):
@@ -149,9 +149,22 @@ def test_loops(source):
     frames = render(*source, "--size", 32, "--loop", "--frames", 48, "--atlas", "1x48").reshape(48, 32, -1)
     changes = np.abs(frames - np.roll(frames, 1, 0)).mean(axis=(1, 2))
     assert 0.7 * changes[1:].min() < changes[0] < 1.3 * changes[1:].max()
-    for time, tolerance in ((1, 0), (0.999999, 2e-3)):
+
+    def at(time):
+        return render(*source, "--size", 32, "--loop", "--time", time, "--dtype", "f32").astype(float)
+
+    def bend(time, step=0.001):
+        return np.abs(at((time - step) % 1) - 2 * at(time) + at(time + step)).mean()
+
+    # The end of the loop meets its start with the same value and the same speed.
+    np.testing.assert_allclose(at(0.999999), at(0), atol=2e-3)
+    assert bend(0) < 3 * max(bend(time) for time in (0.13, 0.47, 0.81))
+
+
+def test_time_wraps_in_a_loop():
+    for time in (1.25, -0.75):
         np.testing.assert_allclose(
-            render(*source, "--size", 32, "--loop", "--time", time).reshape(32, -1), frames[0], atol=tolerance
+            field("sin(tau * t) + x", 2, "--loop", "--time", time), [[1.25, 1.75]] * 2, atol=1e-6
         )
 
 

@@ -50,9 +50,13 @@ TEST(Plan, TheGridAgreesWithTheGeneralKernel) {
         "brick_noise(p * 20)", "worley(p * 30)", "worley(-p.xy * 7, jitter=0.6, period=3)"}) {
     const std::vector<float> grid = samples_of(expression, true);
     const std::vector<float> general = samples_of(expression, false);
-    float worst = 0;
-    for (size_t i = 0; i < grid.size(); ++i) worst = std::max(worst, std::abs(grid[i] - general[i]));
-    EXPECT_LT(worst, 2e-5) << expression;
+    ASSERT_EQ(grid.size(), 200U * 150U);
+    ASSERT_EQ(general.size(), grid.size());
+    // Counting what agrees leaves a NaN out, where a running maximum would pass over it.
+    size_t agreeing = 0;
+    for (size_t i = 0; i < grid.size(); ++i) agreeing += std::abs(grid[i] - general[i]) < 2e-5 ? 1U : 0U;
+    EXPECT_EQ(agreeing, grid.size()) << expression;
+    EXPECT_GT(std::ranges::max(grid) - std::ranges::min(grid), 0.1) << expression;
   }
 }
 
