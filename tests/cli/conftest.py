@@ -1,6 +1,7 @@
 """Every test runs the built program in a folder of its own."""
 
 import collections
+import math
 
 import pytest
 from tool import ROOT
@@ -23,7 +24,9 @@ def pytest_collection_modifyitems(config, items):
     seen = collections.Counter()
     kept = []
     for item in items:
-        if seen[item.function] % config.getoption("--thin") == 0:
+        # The conformance tests reach the most pointer arithmetic, so more of them stay.
+        step = min(config.getoption("--thin"), 4 if item.path.name == "test_conformance.py" else math.inf)
+        if seen[item.function] % step == 0:
             kept.append(item)
         seen[item.function] += 1
     items[:] = kept
