@@ -25,15 +25,12 @@ Reach reach_of(size_t target, size_t from, size_t to, const AxisRule& rule) {
   const auto start_of = [&](size_t number) {
     return static_cast<int64_t>((2 * number * from + panels - 1) / (2 * panels));
   };
-  const bool last_is_first_again = rule.wraps && rule.corners;
-  return {start_of(panel), start_of(panel + 1) - start_of(panel) - (last_is_first_again ? 1 : 0)};
+  return {start_of(panel), start_of(panel + 1) - start_of(panel)};
 }
 
 std::vector<Tap> taps_for(size_t target, size_t from, size_t to, const AxisRule& rule) {
-  const double inset = rule.corners ? 0 : 0.5;
-  const size_t spare = rule.corners ? 1 : 0;
-  const double ratio = static_cast<double>(from - spare) / static_cast<double>(to - spare);
-  const double centre = (static_cast<double>(target) + inset) * ratio - inset;
+  const double ratio = static_cast<double>(from) / static_cast<double>(to);
+  const double centre = (static_cast<double>(target) + 0.5) * ratio - 0.5;
   const auto [first, count] = reach_of(target, from, to, rule);
 
   std::vector<Tap> taps;

@@ -7,9 +7,8 @@ namespace nb {
 
 // What a filter may mix along one axis of an image.
 struct AxisRule {
-  bool wraps = false;    // past an edge lies the other edge, and not the same one again
-  size_t panels = 1;     // pictures side by side, as in an atlas, each with edges of its own
-  bool corners = false;  // the first and last samples lie on the edges
+  bool wraps = false;  // past an edge lies the other edge, and not the same one again
+  size_t panels = 1;   // pictures side by side, as in an atlas, each with edges of its own
 };
 using AxisRules = std::array<AxisRule, 3>;
 
