@@ -94,9 +94,7 @@ class Settler {
 
   void place_in_space(Layout& layout) const {
     const Window& window = geometry_.window;
-    for (size_t axis = 0; axis < 3; ++axis)
-      layout.wraps[axis] = (geometry_.tile[axis] || (axis == 0 && geometry_.domain == Domain::Equirect)) &&
-                           window.size[axis] == geometry_.size[axis];
+    for (size_t axis = 0; axis < 3; ++axis) layout.wraps[axis] = geometry_.wraps(axis);
     if (geometry_.domain != Domain::Flat || geometry_.view != View::None) return;
     layout.is_grid = true;
     layout.origin = geometry_.origin;
