@@ -22,8 +22,6 @@ fs::path module_path() {
 
 }  // namespace
 
-bool has_image_module() { return access(module_path().c_str(), F_OK) == 0; }
-
 const ImageModule& image_module() {
   static const ImageModule* const kModule = [] {
     void* const library = dlopen(module_path().c_str(), RTLD_LAZY | RTLD_LOCAL);

@@ -70,7 +70,6 @@ class ImageModule {
   virtual ReadImage read(const ReadRequest& request) const = 0;
 };
 
-bool has_image_module();
 const ImageModule& image_module();
 ReadImage read_image(ReadRequest request);
 inline ReadImage read_image(const std::string& path, bool whole) {
