@@ -28,16 +28,29 @@ Reach reach_of(size_t target, size_t from, size_t to, const AxisRule& rule) {
   return {start_of(panel), start_of(panel + 1) - start_of(panel)};
 }
 
+// Which of `count` samples stands at a place that may lie past their edges.
+int64_t sample_at(int64_t place, int64_t count, const AxisRule& rule) {
+  if (!rule.wraps && !rule.mirrors) return std::clamp<int64_t>(place, 0, count - 1);
+  const int64_t period = (rule.corners ? count - 1 : count) * (rule.mirrors ? 2 : 1);
+  const int64_t within = (place % period + period) % period;
+  return within < count ? within : period - within - (rule.corners ? 0 : 1);
+}
+
 std::vector<Tap> taps_for(size_t target, size_t from, size_t to, const AxisRule& rule) {
-  const double ratio = static_cast<double>(from) / static_cast<double>(to);
-  const double centre = (static_cast<double>(target) + 0.5) * ratio - 0.5;
+  // An edge that is sampled keeps its value, so that it still meets the neighbouring chunk.
+  const bool is_on_edge = rule.corners && (target == 0 || target == to - 1);
+  if (is_on_edge && !rule.wraps && !rule.mirrors) return {{target == 0 ? 0 : from - 1, 1}};
+
+  const size_t shared = rule.corners ? 1 : 0;
+  const double inset = rule.corners ? 0 : 0.5;
+  const double ratio = static_cast<double>(from - shared) / static_cast<double>(to - shared);
+  const double centre = (static_cast<double>(target) + inset) * ratio - inset;
   const auto [first, count] = reach_of(target, from, to, rule);
 
   std::vector<Tap> taps;
   float total = 0;
   for (auto i = static_cast<int64_t>(std::floor(centre - ratio)) + 1; static_cast<double>(i) < centre + ratio; ++i) {
-    const int64_t within =
-        rule.wraps ? ((i - first) % count + count) % count : std::clamp<int64_t>(i - first, 0, count - 1);
+    const int64_t within = sample_at(i - first, count, rule);
     taps.push_back(
         {static_cast<size_t>(first + within), static_cast<float>(ratio - std::abs(static_cast<double>(i) - centre))});
     total += taps.back().weight;

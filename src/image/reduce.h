@@ -7,8 +7,12 @@ namespace nb {
 
 // What a filter may mix along one axis of an image.
 struct AxisRule {
-  bool wraps = false;  // past an edge lies the other edge, and not the same one again
-  size_t panels = 1;   // pictures side by side, as in an atlas, each with edges of its own
+  bool wraps = false;    // past an edge lies the other edge, and not the same one again
+  size_t panels = 1;     // pictures side by side, as in an atlas, each with edges of its own
+  bool mirrors = false;  // past an edge lies the picture's reflection
+  bool corners = false;  // the outer samples lie on the edges; for a single panel that keeps two samples or more
+
+  bool operator==(const AxisRule&) const = default;
 };
 using AxisRules = std::array<AxisRule, 3>;
 
