@@ -86,6 +86,16 @@ Value Differentiator::derive(Id id) {
       }
       return sum;
     }
+    case Op::Lookup: {
+      Value sum = 0.0;
+      for (size_t axis = 0; axis < x.size(); ++axis) {
+        LookupSpec spec = graph_.lookup_spec(node);
+        if (d[axis].is_zero() || spec.nearest) continue;
+        if (++spec.axes[axis].order > 4) fail_limit(graph_.place_of(id), "nested derivatives of an image", 4);
+        sum = fma(make_node(graph_, Op::Lookup, Type::Float, graph_.intern(spec), x), d[axis], sum);
+      }
+      return sum;
+    }
     default: return 0.0;
   }
 }

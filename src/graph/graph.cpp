@@ -111,6 +111,12 @@ uint32_t Graph::intern(const NoiseSpec& spec) {
   return entry->second;
 }
 
+uint32_t Graph::intern(const LookupSpec& spec) {
+  const auto [entry, fresh] = lookup_numbers_.emplace(spec, static_cast<uint32_t>(lookups_.size()));
+  if (fresh) lookups_.push_back(spec);
+  return entry->second;
+}
+
 uint32_t Graph::intern(const std::shared_ptr<const Routine>& routine) {
   const auto index = static_cast<size_t>(std::ranges::find(routines_, routine) - routines_.begin());
   if (index == routines_.size()) routines_.push_back(routine);

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "graph/lookup_spec.h"
 #include "graph/noise_spec.h"
 #include "graph/ops.h"
 
@@ -62,8 +63,10 @@ class Graph {
   Ids substitute(const Ids& roots, const std::map<Id, Id>& replacements);
 
   uint32_t intern(const NoiseSpec& spec);
+  uint32_t intern(const LookupSpec& spec);
   uint32_t intern(const std::shared_ptr<const Routine>& routine);
   const NoiseSpec& spec(const Node& noise) const { return specs_[noise.attribute]; }
+  const LookupSpec& lookup_spec(const Node& lookup) const { return lookups_[lookup.attribute]; }
   const std::shared_ptr<const Routine>& callee(const Node& call) const { return routines_[call.attribute]; }
   const Place& place_of(Id id) const { return places[nodes_[id].origin.place]; }
   void set_label(Id id, const std::string& label);
@@ -81,6 +84,8 @@ class Graph {
   std::vector<std::pair<uint32_t, Id>> by_hash_{64};
   std::deque<NoiseSpec> specs_;
   std::map<NoiseSpec, uint32_t> spec_numbers_;
+  std::deque<LookupSpec> lookups_;
+  std::map<LookupSpec, uint32_t> lookup_numbers_;
   std::vector<std::shared_ptr<const Routine>> routines_;
 };
 

@@ -62,6 +62,7 @@ enum class Op : uint8_t {
   Mod,
   Noise,
   Derivative,
+  Lookup,
   Texel,
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "graph/linear.h"
+#include "image/reduce.h"
 #include "lang/functions.h"
 #include "lang/syntax.h"
 
@@ -21,19 +22,22 @@ struct Setting {
   std::function<InputImage(const std::string&)> load_image{};
   // Parameters that stay inputs, each with the slot of its first component.
   std::map<std::string, uint32_t> open_params{};
+  bool packed_alpha = false;
 };
 
 struct UsedImage {
   std::string name;
   std::shared_ptr<const FloatImage> pixels;
-  bool wrapped = false;  // reduced with a filter that ran over its edges
+  // How a smaller copy was filtered.
+  AxisRules rules{};
+  bool weighted = false;  // by its alpha
 };
 
 struct Context {
   Graph& graph;
   const Setting& setting;
   LinearAnalysis linear;
-  std::vector<UsedImage> images{};  // numbered as Texel nodes name them
+  std::vector<UsedImage> images{};  // numbered as Lookup and Texel nodes name them
 };
 
 // The options that a call may have: its function's and, for a fractal, those of its basis.

@@ -8,6 +8,7 @@
 
 #include "base/limits.h"
 #include "graph/leaves.h"
+#include "plan/lookup.h"
 #include "plan/scaled_sum.h"
 
 namespace nb {
@@ -65,9 +66,9 @@ class Lowerer {
       case Op::Fract: return x[0] - floor(x[0]);
       case Op::Mod: return fma(floor(x[0] / x[1]), -x[1], x[0]);
       case Op::Noise: return noise(id, node);
-      case Op::Texel:
-        if (mode_ != Lowering::Shader) return texel(node.attribute, x);
-        break;
+      case Op::Lookup:
+        return look_up(graph_.lookup_spec(node), x, [&](uint32_t which, const Values& at) { return texel(which, at); });
+      case Op::Texel: return texel(node.attribute, x);
       case Op::Mul:
       case Op::Fma:
         // An octave's amplitude goes into its row weights, and the sum so far into its first multiply-add.
@@ -88,6 +89,7 @@ class Lowerer {
   }
 
   Value texel(uint32_t attribute, const Values& at) {
+    if (mode_ == Lowering::Shader) return make_node(graph_, Op::Texel, Type::Float, attribute, at);
     const FloatImage& image = *images_[attribute / 4];
     if (!image_starts_.contains(attribute / 4)) {
       image_starts_[attribute / 4] = reserve(image.values.size());

@@ -104,7 +104,8 @@ Texture compile_texture(const Job& job, const Words& names, const std::map<std::
                         leaf_rates(texture),
                         job.request.directx,
                         [&](const std::string& name) { return inputs.get(name); },
-                        open_params};
+                        open_params,
+                        job.request.packed_alpha};
   const Compiled compiled = compile(*texture.graph, definitions, expressions, setting);
   for (const UsedImage& used : compiled.images) {
     texture.images.push_back(used.pixels);

@@ -143,8 +143,10 @@ def test_input_images():
     np.testing.assert_allclose(
         render("deep/a.json", "--size", "4x1", "--image", "c=mask.png")[0], [0.25, 0.25, 0.75, 0.75]
     )
-    found = field("vec2(image(m, uv, wrap=clamp), gradient(image(m, uv)).x)", "4x1", "--image", "m=mask.png")[0]
-    np.testing.assert_allclose(found, [[0, -2], [0.25, 2], [0.75, 2], [1, -2]])
+    found = field(
+        "vec2(image(m, uv, wrap=clamp), gradient(image(m, uv, wrap=clamp)).x)", "4x1", "--image", "m=mask.png"
+    )[0]
+    np.testing.assert_allclose(found, [[0, 1.5], [0.25, 2], [0.75, 2], [1, 1.5]])
 
 
 def test_large_images_are_filtered_down():
