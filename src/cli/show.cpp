@@ -3,6 +3,7 @@
 #include "preset/fields.h"
 #include "preset/options.h"
 #include "preset/parameter.h"
+#include "render/depfile.h"
 
 namespace nb {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 // The copy may be saved anywhere, so its paths cannot be relative.
 Json anywhere(const fs::path& image) {
   const auto [file, layer] = split_layer(image);
-  return fs::absolute(file).lexically_normal().string() + (layer.empty() ? "" : ":" + layer);
+  return without_detours(fs::absolute(file)).string() + (layer.empty() ? "" : ":" + layer);
 }
 
 Json option_json(const RenderOption& option, const Json& given, const Request& request) {

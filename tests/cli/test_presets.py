@@ -1,11 +1,12 @@
 """Every built-in preset is sound."""
 
 import json
+from pathlib import Path
 
 import jsonschema
 import numpy as np
 import pytest
-from tool import MATERIALS, PRESETS, ROOT, listing, report, run
+from tool import MATERIALS, PRESETS, ROOT, listing, report, run, save, write_image
 
 SMALL = {name: ["--size", 12 if len(preset["size"]) == 3 else 48] for name, preset in PRESETS.items()}
 
@@ -83,3 +84,10 @@ def test_the_flow_map_has_no_sources():
     flow = np.load("out/flow.npy")
     along, down = np.gradient(flow[..., 0], axis=1), np.gradient(flow[..., 1], axis=0)
     assert np.abs(along + down).mean() < 0.02 * np.abs(along).mean()
+
+
+def test_show_follows_a_linked_folder_to_its_parent():
+    write_image("real/mask.png", np.zeros((1, 1, 1), np.uint8))
+    save("real/deep/a.json", {"images": {"m": "../mask.png"}, "maps": {"a": "image(m, uv)"}})
+    Path("link").symlink_to("real/deep")
+    assert report("show", "link/a.json")["images"]["m"] == str(Path("real/mask.png").resolve())
