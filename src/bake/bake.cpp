@@ -45,7 +45,7 @@ uint64_t location_key(const Job& job, uint64_t key) {
   const Request& request = job.request;
   // The ledger keeps paths from the manifest, and an absolute one does not move with it.
   if (request.depfile.is_absolute() ||
-      std::ranges::any_of(request.outputs, [](const Text& output) { return output.value.starts_with('/'); }))
+      std::ranges::any_of(request.outputs, [](const Output& output) { return output.file.value.starts_with('/'); }))
     key = hash_bytes(final_target(request.folder / ".").string(), key);
   if (request.depfile.empty()) return key;
   // A depfile spells out paths from the working folder.

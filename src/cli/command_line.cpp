@@ -5,6 +5,7 @@
 
 #include "base/unicode.h"
 #include "cli/commands.h"
+#include "cli/output_order.h"
 
 namespace nb {
 namespace {
@@ -54,6 +55,16 @@ void check_operands(const Invocation& invocation) {
                         : usage);
 }
 
+std::vector<OptionUse> uses_in_order(const CLI::App& app) {
+  std::vector<OptionUse> uses;
+  std::map<const CLI::Option*, size_t> seen;
+  for (const CLI::Option* option : app.parse_order()) {
+    const std::string& name = option->get_lnames().front();
+    uses.push_back({name, {Json::Kind::String, {option->results().at(seen[option]++), {nullptr, "--" + name}}}});
+  }
+  return uses;
+}
+
 }  // namespace
 
 Invocation parse_command_line(const Words& arguments) {
@@ -90,7 +101,10 @@ Invocation parse_command_line(const Words& arguments) {
     if (flag.name == "expr" && values.items.size() > 1) fail(values.place(), "only one expression may be given");
     if (!values.items.empty()) invocation.values.add(flag.name, flag.repeats ? values : values.items.back());
   }
-  if (!invocation.is_on("help")) check_operands(invocation);
+  if (invocation.is_on("help")) return invocation;
+  check_operands(invocation);
+  if (const Flag* output = command.find("output"); output != nullptr && output->repeats)
+    heed_output_order(uses_in_order(app), invocation.values);
   return invocation;
 }
 

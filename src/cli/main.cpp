@@ -37,7 +37,9 @@ Exit run(Words arguments) {
   if (invocation.is_on("quiet") && invocation.is_on("verbose"))
     fail({}, "--verbose would have no effect beside --quiet");
   if (const Json* output = invocation.values.find("output"); output != nullptr && invocation.is_on("json")) {
-    const auto is_standard = [](const Json& name) { return is_standard_output(name.text.value); };
+    const auto is_standard = [](const Json& entry) {
+      return is_standard_output((entry.find("file") != nullptr ? *entry.find("file") : entry).text.value);
+    };
     if (is_standard(*output) || std::ranges::any_of(output->items, is_standard))
       fail({}, "--json and -o - both need standard output");
   }

@@ -51,6 +51,26 @@ void set_pairs(Job& job, const Json& options, bool demanded) {
   }
 }
 
+void settle_output_maps(Request& request) {
+  const auto has_map = [](const Output& output) { return output.map.has_value(); };
+  const auto own = std::ranges::find_if(request.outputs, has_map);
+  if (own == request.outputs.end()) return;
+  if (std::ranges::all_of(request.outputs, has_map)) request.refuse("map", "each output names its own map");
+  if (request.view == View::None) return;
+
+  // A view is one picture, whose colour is the request's map.
+  const Text shown = own->map.value_or(Text{});
+  for (Output& output : request.outputs) {
+    if ((output.map ? output.map->value : request.map) != shown.value)
+      fail(request.place_of("view"), "a view shows one map, but the outputs ask for several",
+           "use one command or job for each map");
+    output.map.reset();
+  }
+  request.map = shown.value;
+  request.places["map"] = shown.place;
+  request.demanded.insert("map");
+}
+
 }  // namespace
 
 Json as_pairs(const Json& json) {
@@ -92,6 +112,7 @@ Job make_job(const Order& order, const std::shared_ptr<const Preset>& preset) {
                               (option.name == "tile" && request.tile == std::array<bool, 3>{});
     if (demanded != nullptr && !switched_off) request.demanded.insert(option.name);
   }
+  settle_output_maps(request);
   set_pairs(job, *order.defaults, false);
   set_pairs(job, order.options, true);
   return job;

@@ -76,11 +76,25 @@ fs::path as_path(const Json& json, const Request& request) {
   return request.folder / json.text.value;
 }
 
+std::string as_word(const Json& json) {
+  if (trim(as_string(json)).empty()) fail_expected(json, "a name");
+  return trim(json.text.value);
+}
+
+Output as_output(const Json& json, const Request& request) {
+  const bool is_object = json.is(Json::Kind::Object);
+  if (is_object) check_keys(json, {"file", "map"});
+  const Json* const file = is_object ? json.find("file") : &json;
+  if (file == nullptr) fail(json.place(), R"(an output needs "file")");
+  as_path(*file, request);
+  const Json* const map = json.find("map");
+  if (map == nullptr || map->is(Json::Kind::Null)) return {file->text};
+  return {file->text, Text{as_word(*map), map->place()}};
+}
+
 void set_outputs(const Json& json, Request& request) {
-  for (const Json& item : json.is(Json::Kind::Array) ? json.items : std::vector<Json>{json}) {
-    as_path(item, request);
-    request.outputs.push_back(item.text);
-  }
+  for (const Json& item : json.is(Json::Kind::Array) ? json.items : std::vector<Json>{json})
+    request.outputs.push_back(as_output(item, request));
   if (request.outputs.empty()) fail_expected(json, "a file name");
 }
 
@@ -99,11 +113,6 @@ void set_device(const Json& json, Request& request) {
   const bool numbered = name.starts_with("opencl:") && name.size() > 7 && name.size() < 14 &&
                         std::all_of(name.begin() + 7, name.end(), is_digit);
   if (!numbered) as_choice(json, {"cpu", "opencl", "auto"});
-}
-
-std::string as_word(const Json& json) {
-  if (trim(as_string(json)).empty()) fail_expected(json, "a name");
-  return trim(json.text.value);
 }
 
 }  // namespace
@@ -154,7 +163,8 @@ const std::vector<RenderOption>& render_options() {
       {"time", kAnimation, Number, "T", "Render one frame, at t = T (0)", [](J j, R r) { r.time = as_number(j); }},
       {"set", kInputs, Pairs, "NAME=VALUE", "Override a parameter: 3, 1,2,3, #a0522d or true"},
       {"image", kInputs, Pairs, "NAME=FILE", "Swap one of the preset's input images"},
-      {"map", kLook, Word, "NAME", "Which map; all puts each in a layer of one EXR",
+      {"map", kLook, Word, "NAME",
+       "Which map; of several, each holds for the outputs after it. all puts each in a layer of one EXR",
        [](J j, R r) { r.map = as_word(j); }},
       {"type", kLook, Word, "", "Override the map's type",
        [](J j, R r) { r.type = static_cast<MapType>(as_choice(j, kMapTypeNames)); }, kMapTypeNames},

@@ -22,6 +22,11 @@ struct Region {
   bool has_depth = false;
 };
 
+struct Output {
+  Text file{};
+  std::optional<Text> map{};  // its own, in place of the request's
+};
+
 struct Request {
   Size3 size{1024, 1024, 1};
   bool is_volume = false;
@@ -48,7 +53,7 @@ struct Request {
   View view = View::None;
   bool displace = false;
 
-  std::vector<Text> outputs{};
+  std::vector<Output> outputs{};
   std::string format{};
   std::string map{};
   std::optional<DType> dtype{};

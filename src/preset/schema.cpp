@@ -40,12 +40,17 @@ Json section(const std::string& description, const Json& entry, const std::strin
 
 Json expression() { return any_of({typed({"string", "number"}), list_of(typed({"string"}))}); }
 
+Json output() {
+  const Json text = typed({"string"});
+  return any_of({text, record(Json::object({{"file", text}, {"map", typed({"string", "null"})}}), {"file"})});
+}
+
 Json option_schema(const RenderOption& option) {
   switch (option.shape) {
     case RenderOption::Shape::Flag: return typed({"boolean"});
     case RenderOption::Shape::Number: return number();
     case RenderOption::Shape::Numbers: return any_of({typed({"number", "string"}), list_of(number(), 1, 6)});
-    case RenderOption::Shape::Paths: return any_of({typed({"string"}), list_of(typed({"string"}))});
+    case RenderOption::Shape::Paths: return any_of({output(), list_of(output())});
     case RenderOption::Shape::Pairs: return typed({"object", "array", "string"});
     default: return option.choices.empty() ? typed({"string"}) : one_of(option.choices);
   }

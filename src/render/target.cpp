@@ -52,6 +52,14 @@ std::map<std::string, std::string> labels_of(const Job& job) {
   return labels;
 }
 
+std::string map_for(const Job& job, const Output& output) {
+  if (!output.map) return chosen_map(job);
+  const std::string& name = output.map->value;
+  if (!job.preset->maps.contains(name))
+    fail(output.map->place, "unknown map " + quote(name), suggest_or_list(name, keys_of(job.preset->maps)));
+  return name;
+}
+
 }  // namespace
 
 std::pair<size_t, size_t> Target::locate(const Geometry& geometry, SheetIndex sheet) const {
@@ -93,15 +101,17 @@ Point Target::origin(const Geometry& geometry, size_t file) const {
 std::vector<Target> name_targets(const Job& job) {
   const Request& request = job.request;
   const std::map<std::string, std::string> labels = labels_of(job);
-  std::vector<Pattern> patterns;
-  for (const Text& output : request.outputs.empty() ? std::vector<Text>{default_output(job)} : request.outputs)
-    patterns.emplace_back(output, keys_of(labels));
-  // --map belongs to the names without {map}. When there are none, it narrows the others.
-  const bool narrows = request.demanded.contains("map") &&
-                       std::ranges::all_of(patterns, [](const Pattern& pattern) { return pattern.uses("map"); });
-  const bool wants_all = request.map == "all" && !job.preset->maps.contains("all") && request.view == View::None;
+  const std::vector<Output> outputs =
+      request.outputs.empty() ? std::vector{Output{default_output(job)}} : request.outputs;
+  // The request's map belongs to the names without {map}. When there are none, it narrows the others.
+  const bool narrows = request.demanded.contains("map") && std::ranges::all_of(outputs, [&](const Output& output) {
+                         return output.map || Pattern(output.file, keys_of(labels)).uses("map");
+                       });
   std::vector<Target> targets;
-  for (const Pattern& pattern : patterns) {
+  for (const Output& output : outputs) {
+    const Pattern pattern(output.file, keys_of(labels));
+    const Text map = output.map.value_or(Text{request.map, request.place_of("map")});
+    const bool wants_all = map.value == "all" && !job.preset->maps.contains("all") && request.view == View::None;
     Target target{pattern,
                   format_for(request, pattern.text()),
                   keys_of(job.preset->maps),
@@ -109,16 +119,15 @@ std::vector<Target> name_targets(const Job& job) {
                   labels,
                   request.folder};
     if (target.layered && !target.format.has(Format::kLayers))
-      fail(request.place_of("map"), "--map all needs an EXR file, not ." + target.format.name(),
-           "or put {map} in the file name");
+      fail(map.place, "--map all needs an EXR file, not ." + target.format.name(), "or put {map} in the file name");
     if (target.layered) {
       targets.push_back(target);
       continue;
     }
-    const bool every = pattern.uses("map") && (!narrows || wants_all);
+    const bool every = pattern.uses("map") && (wants_all || (!narrows && !output.map));
     for (const std::string& name : request.view != View::None ? Words{view_name(request.view)}
                                    : every                    ? keys_of(job.preset->maps)
-                                                              : Words{chosen_map(job)}) {
+                                                              : Words{map_for(job, output)}) {
       target.maps = {name};
       target.labels["map"] = name;
       targets.push_back(target);
