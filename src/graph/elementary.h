@@ -8,6 +8,9 @@ namespace nb {
 
 RoutinePtr elementary_routine(Op op);
 
+inline Value exp(Value x) { return exp2(x * std::numbers::log2e); }
+inline Value log(Value x) { return log2(x) * std::numbers::ln2; }
+
 // The sRGB transfer curve (IEC 61966-2-1). Encoding holds from 0 to 1 only.
 Value srgb_from_linear(Value linear);
 Value linear_from_srgb(Value encoded);

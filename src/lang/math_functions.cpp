@@ -1,7 +1,10 @@
 // Functions that work on each component by itself.
 #include <algorithm>
 
+#include "base/limits.h"
+#include "graph/elementary.h"
 #include "lang/call.h"
+#include "lang/hyperbolic.h"
 
 namespace nb {
 namespace {
@@ -17,8 +20,6 @@ Function row(const std::string& name, const std::string& arguments, const std::s
 
 Value sine(Value radians) { return sin_turns(radians * (1 / kTau)); }
 Value cosine(Value radians) { return cos_turns(radians * (1 / kTau)); }
-Value exponential(Value x) { return exp2(x * std::numbers::log2e); }
-Value logarithm(Value x) { return log2(x) * std::numbers::ln2; }
 Value sign(Value x) { return select(x < 0.0, -1.0, select(x > 0.0, 1.0, x)); }
 Value other_leg(Value x) { return sqrt((1.0 - x) * (1.0 + x)); }
 Value bias(Value x, Value b) { return pow(max(0.0, x), -log2(b)); }
@@ -54,7 +55,7 @@ Term terrace(const Call& call) {
 }
 
 Function extreme(const std::string& name, const std::string& summary, Value (*pick)(Value, Value)) {
-  return {name, "a, b, ...", summary, 2, 16, [pick](const Call& call) {
+  return {name, "a, b, ...", summary, 2, limits::kArguments, [pick](const Call& call) {
             return componentwise(call.args(), call.expr().place, [pick](Values x) {
               // A NaN in the second place comes through, and constants are never NaN.
               std::stable_partition(x.begin(), x.end(),
@@ -85,8 +86,8 @@ Functions math_functions() {
       row("roundEven", "x", "Rounds to the nearest, halves to even", [](X x) { return round_even(x[0]); }),
       row("fract", "x", "x - floor(x)", [](X x) { return fract(x[0]); }),
       row("mod", "x, y", "The remainder, with the sign of y", [](X x) { return mod(x[0], x[1]); }),
-      extreme("min", "The smallest", min),
-      extreme("max", "The largest", max),
+      extreme("min", "The smallest; it may drop a NaN", min),
+      extreme("max", "The largest; it may drop a NaN", max),
       row("clamp", "x, low, high", "x, kept from low to high", [](X x) { return clamp(x[0], x[1], x[2]); }),
       row("saturate", "x", "clamp(x, 0, 1)", [](X x) { return saturate(x[0]); }),
       {"mix", "a, b, t", "a + (b - a) * t", 3, 3, mix},
@@ -109,9 +110,9 @@ Functions math_functions() {
        "floor(x * steps) / steps; with a riser, that share of each step climbs smoothly", 2, 3, terrace},
       row("fma", "a, b, c", "a * b + c, rounded once", [](X x) { return fma(x[0], x[1], x[2]); }),
       row("pow", "x, y", "x ^ y", [](X x) { return power(x[0], x[1]); }),
-      row("exp", "x", "e to the x", [](X x) { return exponential(x[0]); }),
+      row("exp", "x", "e to the x", [](X x) { return exp(x[0]); }),
       row("exp2", "x", "2 to the x", [](X x) { return exp2(x[0]); }),
-      row("log", "x", "The natural logarithm", [](X x) { return logarithm(x[0]); }),
+      row("log", "x", "The natural logarithm", [](X x) { return log(x[0]); }),
       row("log2", "x", "The logarithm to base 2", [](X x) { return log2(x[0]); }),
       row("sqrt", "x", "The square root", [](X x) { return sqrt(x[0]); }),
       row("inversesqrt", "x", "1 / sqrt(x)", [](X x) { return 1.0 / sqrt(x[0]); }),
@@ -124,17 +125,12 @@ Functions math_functions() {
       row("acos", "x", "The inverse of cos", [](X x) { return atan2(other_leg(x[0]), x[0]); }),
       {"atan", "y[, x]", "The inverse of tan, or the angle of (x, y)", 1, 2, arctangent},
       {"atan2", "y, x", "The angle of (x, y), from -pi to pi", 2, 2, arctangent},
-      row("sinh", "x", "The hyperbolic sine", [](X x) { return (exponential(x[0]) - exponential(-x[0])) * 0.5; }),
-      row("cosh", "x", "The hyperbolic cosine", [](X x) { return (exponential(x[0]) + exponential(-x[0])) * 0.5; }),
-      row("tanh", "x", "The hyperbolic tangent",
-          [](X x) { return 1.0 - 2.0 / (exponential(min(20.0, x[0]) * 2.0) + 1.0); }),
-      row("asinh", "x", "The inverse of sinh",
-          [](X x) {
-            const Value side = select(x[0] < 0.0, -1.0, 1.0);
-            return logarithm(fma(x[0], side, sqrt(fma(x[0], x[0], 1.0)))) * side;
-          }),
-      row("acosh", "x", "The inverse of cosh", [](X x) { return logarithm(x[0] + sqrt(fma(x[0], x[0], -1.0))); }),
-      row("atanh", "x", "The inverse of tanh", [](X x) { return logarithm((1.0 + x[0]) / (1.0 - x[0])) * 0.5; }),
+      row("sinh", "x", "The hyperbolic sine", [](X x) { return sinh(x[0]); }),
+      row("cosh", "x", "The hyperbolic cosine", [](X x) { return cosh(x[0]); }),
+      row("tanh", "x", "The hyperbolic tangent", [](X x) { return tanh(x[0]); }),
+      row("asinh", "x", "The inverse of sinh", [](X x) { return asinh(x[0]); }),
+      row("acosh", "x", "The inverse of cosh", [](X x) { return acosh(x[0]); }),
+      row("atanh", "x", "The inverse of tanh", [](X x) { return atanh(x[0]); }),
   };
 }
 
