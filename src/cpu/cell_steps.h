@@ -6,6 +6,9 @@
 
 namespace nb {
 
+// Whether a frame's tables are as regular as the lattice and Worley overrides need. Scattered steps check each block.
+bool suits_grid_kernels(const Plan& plan, const AxisTables& tables);
+
 // Lattice steps that add to one another run as one, under the last of them.
 std::map<Id, Override> lattice_overrides(Machine& machine, const Plan& plan, const Cursor& cursor);
 Override worley_override(Machine& machine, const Plan& plan, Id call, const Cursor& cursor);

@@ -19,18 +19,15 @@ class CpuWorker : public Worker {
         encodings_(encodings),
         encoder_routine_(encoder),
         machine_(kernels, plan.pool.data()),
-        body_(machine_, *plan.body, overrides()),
         encoder_(machine_, encoder),
         add_(machine_.compiled("op_add")),
         divide_(machine_.compiled("op_div")) {
-    for (size_t k = 0; k < plan.body->inputs.size(); ++k) {
-      if (table_of(k).axis == 2) body_.input(k) = {machine_.allocate(kUnit), 0};
-    }
     for (const Encoding& encoding : encodings) bounds_.push_back(encoding.bounds());
   }
 
   void render(const AxisTables& tables, Band band, std::span<BandOutput> outputs) override {
     const Window& window = tables.window();
+    if (body_ == nullptr || tables.serial() != tables_serial_) choose_body(tables);
     cursor_.tables = &tables;
     cursor_.tile_rows = band.rows;
     for (size_t x = 0; x < window.size[0]; x += kTileWidth) {
@@ -42,8 +39,8 @@ class CpuWorker : public Worker {
       }
       enter({});
       for_each_block([&](size_t count) {
-        body_.run(count);
-        finish(body_.outputs(), count, outputs);
+        body_->run(count);
+        finish(body_->outputs(), count, outputs);
       });
     }
   }
@@ -53,10 +50,26 @@ class CpuWorker : public Worker {
     return plan_.tables[(*plan_.body->graph)[plan_.body->inputs[input]].attribute];
   }
 
-  std::map<Id, Override> overrides() {
-    std::map<Id, Override> special = lattice_overrides(machine_, plan_, cursor_);
+  // Both bodies give the same bits. Each is built when a frame first needs it.
+  void choose_body(const AxisTables& tables) {
+    const bool on_grid = suits_grid_kernels(plan_, tables);
+    std::optional<Program>& body = on_grid ? grid_body_ : general_body_;
+    if (!body) {
+      body.emplace(machine_, *plan_.body, overrides(on_grid));
+      for (size_t k = 0; k < plan_.body->inputs.size(); ++k) {
+        if (table_of(k).axis == 2) body->input(k) = {machine_.allocate(kUnit), 0};
+      }
+    }
+    body_ = &*body;
+    tables_serial_ = tables.serial();
+  }
+
+  std::map<Id, Override> overrides(bool on_grid) {
+    std::map<Id, Override> special;
+    if (on_grid) special = lattice_overrides(machine_, plan_, cursor_);
     for (const auto& [call, step] : plan_.cell_steps) {
-      if (step.kind == CellStep::Kind::Worley) special[call] = worley_override(machine_, plan_, call, cursor_);
+      if (on_grid && step.kind == CellStep::Kind::Worley)
+        special[call] = worley_override(machine_, plan_, call, cursor_);
       if (step.kind != CellStep::Kind::Scattered) continue;
       if (const auto scattered = scattered_override(machine_, plan_, call)) special[call] = *scattered;
     }
@@ -77,8 +90,8 @@ class CpuWorker : public Worker {
     for (size_t k = 0; k < plan_.body->inputs.size(); ++k) {
       const TableRef table = table_of(k);
       // Kernels never write to their inputs.
-      if (table.axis == 0) body_.input(k) = {const_cast<uint32_t*>(cursor_.entries(table)), cursor_.width - 1};
-      if (table.axis == 2) std::fill_n(body_.input(k).words, kUnit, *cursor_.entries(table));
+      if (table.axis == 0) body_->input(k) = {const_cast<uint32_t*>(cursor_.entries(table)), cursor_.width - 1};
+      if (table.axis == 2) std::fill_n(body_->input(k).words, kUnit, *cursor_.entries(table));
     }
   }
 
@@ -86,7 +99,7 @@ class CpuWorker : public Worker {
   void for_each_block(Visit visit) {
     // Larger blocks spread the cost of each call over more samples, for as long as they fit the first cache.
     const size_t samples =
-        std::clamp(std::bit_floor(kCachedWords / std::max<size_t>(body_.buffer_count(), 1)), kBlock / 4, kBlock);
+        std::clamp(std::bit_floor(kCachedWords / std::max<size_t>(body_->buffer_count(), 1)), kBlock / 4, kBlock);
     const size_t rows = std::min(samples / cursor_.width, kUnit);
     for (cursor_.block_row = 0; cursor_.block_row < cursor_.tile_rows; cursor_.block_row += rows) {
       visit(std::min(rows, cursor_.tile_rows - cursor_.block_row) * cursor_.width);
@@ -95,7 +108,7 @@ class CpuWorker : public Worker {
 
   void render_averaged(std::span<BandOutput> outputs) {
     const Size3 counts = cursor_.tables->window().subsamples;
-    const size_t channels = body_.outputs().size();
+    const size_t channels = body_->outputs().size();
     const size_t tile_words = cursor_.tile_rows * cursor_.width;
     sums_.assign(channels * tile_words, 0);
     std::vector<Operand> sums(channels);
@@ -108,8 +121,8 @@ class CpuWorker : public Worker {
     for (size_t k = 0; k < count_of(counts); ++k) {
       enter({k % counts[0], k / counts[0] % counts[1], k / counts[0] / counts[1]});
       for_each_block([&](size_t count) {
-        body_.run(count);
-        for (size_t channel = 0; channel < channels; ++channel) update(add_, channel, body_.outputs()[channel], count);
+        body_->run(count);
+        for (size_t channel = 0; channel < channels; ++channel) update(add_, channel, body_->outputs()[channel], count);
       });
     }
     std::array<uint32_t, kUnit> total{};
@@ -183,7 +196,10 @@ class CpuWorker : public Worker {
   const Routine& encoder_routine_;
   Cursor cursor_;
   Machine machine_;
-  Program body_;
+  std::optional<Program> grid_body_;
+  std::optional<Program> general_body_;
+  Program* body_ = nullptr;  // whichever suits the tables with this serial
+  uint64_t tables_serial_ = 0;
   Program encoder_;
   Kernel add_;
   Kernel divide_;
