@@ -233,8 +233,8 @@ class Lowerer {
 
 }  // namespace
 
-LinearAnalysis analyse_samples(const Graph& graph) {
-  std::map<uint32_t, Linear> inputs;
+LinearAnalysis analyse_samples(const Graph& graph, double time) {
+  std::map<uint32_t, Linear> inputs = {{slot_of(Leaf::Time), {time, {}, true}}};
   for (size_t axis = 0; axis < 3; ++axis) {
     Linear line{0, {}, true};
     line.rate[axis] = 1;

@@ -42,7 +42,7 @@ struct Plan {
 // Without `use_grid`, every noise takes the general kernel.
 Plan make_plan(const std::shared_ptr<Graph>& graph, const Ids& channels, const Images& images, bool use_grid = true);
 
-// Rates per sample, for a graph over the renderer's leaves.
-LinearAnalysis analyse_samples(const Graph& graph);
+// Rates per sample, for a graph over the renderer's leaves, and offsets at that time.
+LinearAnalysis analyse_samples(const Graph& graph, double time = 0);
 
 }  // namespace nb

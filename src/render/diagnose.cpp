@@ -9,8 +9,9 @@
 namespace nb {
 namespace {
 
-bool is_coarse(const Linear& line) {
-  return line.fastest() > 0 && std::abs(line.offset) > 64 && std::abs(line.offset) * 0x1p-23 > line.fastest();
+bool is_coarse(const Linear& line, bool in_double) {
+  const double spacing = std::abs(line.offset) * (in_double ? 0x1p-52 : 0x1p-23);
+  return line.fastest() > 0 && std::abs(line.offset) > 64 && spacing > line.fastest();
 }
 
 bool is_periodic(Op op) {
@@ -22,36 +23,54 @@ bool is_on_lattice(const Linear& line) {
   return line.exact && whole(line.offset) && std::ranges::all_of(line.rate, whole);
 }
 
-}  // namespace
-
-std::optional<Message> precision_warning(const Texture& texture) {
+// The first coordinate that is too coarse at that time. `remedy` names what to move.
+std::optional<Message> coarse_coordinate(const Texture& texture, double time, const std::string& remedy) {
   const Graph& graph = *texture.graph;
-  LinearAnalysis linear = analyse_samples(graph);
+  LinearAnalysis linear = analyse_samples(graph, time);
   AxisMasks masks(graph);
-  const auto warning = [&](Id id, const Place& place) {
-    return Message{"float32 cannot tell neighbouring samples apart here: the coordinate is near " +
+  const auto warning = [&](Id id, const Place& place, bool in_double) {
+    return Message{std::string(in_double ? "float64" : "float32") +
+                       " cannot tell neighbouring samples apart here: the coordinate is near " +
                        number_text(linear(id).offset, 3) + " and moves by " + number_text(linear(id).fastest(), 3) +
                        " for each sample",
                    place,
-                   "move --origin nearer to 0, or enlarge --extent; only a coordinate that follows one image axis, "
-                   "straight into a noise, is exact far out"};
+                   remedy + ", or enlarge --extent" +
+                       (in_double ? ""
+                                  : "; only a coordinate that follows one image axis, straight into a noise, is exact "
+                                    "far out")};
   };
   for (const Id id : graph.reachable(texture.channels())) {
     const Node& node = graph[id];
-    // What depends on one axis is worked out in double.
-    if (std::popcount(masks(id)) <= 1 || node.op == Op::Add || node.op == Op::Sub || node.op == Op::Fma) continue;
+    if (node.op == Op::Add || node.op == Op::Sub || node.op == Op::Fma) continue;
     for (const Id arg : node.args) {
-      const bool is_split = node.op == Op::Noise && std::popcount(masks(arg)) <= 1;
-      if (!is_split && (is_periodic(node.op) || linear(arg).exact) && is_coarse(linear(arg)))
-        return warning(arg, graph.place_of(id));
+      // What depends on one axis is worked out in double, and a noise takes it without rounding.
+      const bool in_double = std::popcount(masks(node.op == Op::Noise ? arg : id)) <= 1;
+      const bool matters = is_periodic(node.op) || (linear(arg).exact && !in_double);
+      if (matters && is_coarse(linear(arg), in_double)) return warning(arg, graph.place_of(id), in_double);
     }
   }
   for (const TextureMap& map : texture.maps) {
     for (const Id id : map.channels) {
-      if (linear(id).exact && is_coarse(linear(id))) return warning(id, map.place);
+      if (linear(id).exact && is_coarse(linear(id), false)) return warning(id, map.place, false);
     }
   }
   return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Message> precision_warning(const Texture& texture) {
+  // Offsets are linear in time, so they are largest in the first frame or the last.
+  const Geometry& geometry = texture.geometry;
+  const std::string move_origin = "move --origin nearer to 0";
+  const double last_time = geometry.moment(geometry.frames - 1, 0).time;
+  if (last_time == 0) return coarse_coordinate(texture, 0, move_origin);
+  std::optional<Message> at_start = coarse_coordinate(texture, 0, move_origin);
+  if (at_start && geometry.is_animated) return at_start;
+  return coarse_coordinate(texture, last_time,
+                           at_start               ? move_origin
+                           : geometry.is_animated ? "multiply t by less"
+                                                  : "move --time nearer to 0");
 }
 
 Message constant_warning(const Texture& texture, const TextureMap& map, bool quantised) {

@@ -5,7 +5,7 @@
 
 namespace nb {
 
-// Where float32 is too coarse to tell neighbouring samples apart.
+// Where a far origin or a late time leaves numbers too coarse to tell neighbouring samples apart.
 std::optional<Message> precision_warning(const Texture& texture);
 // For a map whose samples all came out the same.
 Message constant_warning(const Texture& texture, const TextureMap& map, bool quantised);
