@@ -3,6 +3,7 @@
 #include "cli/console.h"
 #include "preset/fields.h"
 #include "render/at_point.h"
+#include "render/surveyor.h"
 #include "render/sweep.h"
 
 namespace nb {
@@ -16,8 +17,10 @@ std::vector<float> values_at(Texture texture, const Request& request, const Json
   Geometry one = texture.geometry;
   one.window = {};
   one.frames = one.faces = 1;
+  const std::vector<double> measured = Surveyor(texture)(one.moment(0, 0).time);
   std::vector<float> values;
-  for (const FloatImage& image : collect_channels(texture.graph, texture.channels(), texture.images, one)) {
+  for (const FloatImage& image :
+       collect_channels(make_plan(texture.graph, texture.channels(), texture.images), one, measured)) {
     if (!std::isfinite(image.values[0]))
       fail(texture.maps[0].place,
            "the map " + quote(texture.maps[0].name) + " is NaN or infinite at " + printable(at.text.value));

@@ -18,6 +18,8 @@ enum class Leaf : uint32_t {
   Sample = 14,
   // From here on, the components of parameters that an export leaves open.
   Parameter = 17,
+  // From here on, numbers that are measured over a whole image before it is rendered.
+  Measured = 1024,
 };
 
 // What a Derivative node differentiates along: the axes of the solid, then those of the image.
@@ -32,6 +34,13 @@ inline Values leaves(Graph& graph, Leaf which) {
 
 inline Value derivative(Graph& graph, Value value, Direction direction) {
   return make_node(graph, Op::Derivative, Type::Float, static_cast<uint32_t>(direction), {value});
+}
+
+// In tangent space, where green points up the image unless `directx`.
+inline Values normal_of_height(Graph& graph, Value height, bool directx) {
+  const Value right = derivative(graph, height, Direction::Right);
+  const Value down = derivative(graph, height, Direction::Down);
+  return normalized({-right, directx ? -down : down, 1.0});
 }
 
 inline Values gradient(Graph& graph, Value value) {

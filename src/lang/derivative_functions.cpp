@@ -5,9 +5,7 @@ namespace nb {
 namespace {
 
 Term normal(const Call& call) {
-  const Value right = derivative(call.graph(), call.scalar(0), Direction::Right);
-  const Value down = derivative(call.graph(), call.scalar(0), Direction::Down);
-  return {normalized({-right, call.context().setting.directx ? -down : down, 1.0}), MapType::Normal};
+  return {normal_of_height(call.graph(), call.scalar(0), call.context().setting.directx), MapType::Normal};
 }
 
 Term curl(const Call& call) {

@@ -7,7 +7,7 @@
 
 namespace nb {
 
-AxisTables::AxisTables(const Plan& plan, const Window& window, Moment moment, int threads) : window_(window) {
+AxisTables::AxisTables(const Plan& plan, const Window& window, const Moment& moment, int threads) : window_(window) {
   static std::atomic<uint64_t> made = 0;
   serial_ = ++made;
   constexpr size_t kPiece = 256;
@@ -27,13 +27,18 @@ AxisTables::AxisTables(const Plan& plan, const Window& window, Moment moment, in
     fill(plan, moment, piece[0], piece[1], piece[2], std::min(kPiece, window.size[piece[0]] - piece[2]));
 }
 
-void AxisTables::fill(const Plan& plan, Moment moment, size_t axis, size_t subsample, size_t first, size_t count) {
+void AxisTables::fill(const Plan& plan, const Moment& moment, size_t axis, size_t subsample, size_t first,
+                      size_t count) {
   const Routine& routine = *plan.axes[axis];
   const Graph& graph = *routine.graph;
   const double offset = (static_cast<double>(subsample) + 0.5) / static_cast<double>(window_.subsamples[axis]) - 0.5;
   std::vector<Column> inputs;
   for (const Id input : routine.inputs) {
     const uint32_t leaf_slot = graph[input].attribute;
+    if (leaf_slot >= slot_of(Leaf::Measured)) {
+      inputs.emplace_back(count, moment.measured.at(leaf_slot - slot_of(Leaf::Measured)));
+      continue;
+    }
     Column& column =
         inputs.emplace_back(count, leaf_slot == slot_of(Leaf::Time) ? moment.time : static_cast<double>(moment.face));
     for (size_t i = 0; leaf_slot >= slot_of(Leaf::Pixel) && i < count; ++i) {

@@ -16,6 +16,7 @@ struct Window {
 struct Moment {
   double time = 0;
   size_t face = 0;
+  std::vector<double> measured{};  // the leaves from Leaf::Measured on
 };
 
 class AxisTables {
@@ -23,7 +24,7 @@ class AxisTables {
   // Tables are padded with their last entry to a multiple of this, so that tails can run whole vectors.
   static constexpr size_t kPadding = 128;
 
-  AxisTables(const Plan& plan, const Window& window, Moment moment, int threads);
+  AxisTables(const Plan& plan, const Window& window, const Moment& moment, int threads);
 
   AxisTables(const AxisTables&) = delete;
   AxisTables& operator=(const AxisTables&) = delete;
@@ -45,7 +46,7 @@ class AxisTables {
  private:
   static constexpr size_t kLineWords = 16;
 
-  void fill(const Plan& plan, Moment moment, size_t axis, size_t subsample, size_t first, size_t count);
+  void fill(const Plan& plan, const Moment& moment, size_t axis, size_t subsample, size_t first, size_t count);
 
   Window window_;
   std::array<std::vector<uint32_t>, 3> memory_;

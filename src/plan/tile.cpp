@@ -260,21 +260,4 @@ Ids tile(Graph& graph, const Ids& roots, const Ids& others, const std::vector<Ti
   return Tiler(graph, axes, nudges).run(roots, others);
 }
 
-Ids cross_fade(Graph& graph, Ids roots, const std::vector<TileAxis>& axes, const std::vector<double>& means) {
-  for (const TileAxis& axis : axes) {
-    std::map<Id, Id> one_tile_back;
-    for (const auto& [leaf_slot, shift] : axis.leaf_shifts)
-      one_tile_back[make_input(graph, leaf_slot).id()] = (make_input(graph, leaf_slot) - shift).id();
-    const Ids earlier = graph.substitute(roots, one_tile_back);
-    const Value weight = smoothstep(0.6, 1.0, axis.carrier);
-    const Values weights = normalized({1.0 - weight, weight});
-    for (size_t k = 0; k < roots.size(); ++k) {
-      if (earlier[k] != roots[k])
-        roots[k] =
-            (dot(weights, {Value(graph, roots[k]) - means[k], Value(graph, earlier[k]) - means[k]}) + means[k]).id();
-    }
-  }
-  return roots;
-}
-
 }  // namespace nb

@@ -26,10 +26,6 @@ struct Nudge {
 Ids tile(Graph& graph, const Ids& roots, const Ids& others, const std::vector<TileAxis>& axes,
          std::vector<Nudge>& nudges);
 
-// The fallback for anything: near the end of each tile, fades to the start of the same tile, keeping the variance
-// about `means`. The carriers run from 0 to 1.
-Ids cross_fade(Graph& graph, Ids roots, const std::vector<TileAxis>& axes, const std::vector<double>& means);
-
 inline std::string tile_axis_name(size_t axis) { return {"xyzt"[axis]}; }
 
 }  // namespace nb

@@ -9,6 +9,7 @@
 #include "render/diagnose.h"
 #include "render/hardware.h"
 #include "render/inspector.h"
+#include "render/surveyor.h"
 
 namespace nb {
 
@@ -28,7 +29,7 @@ FloatImage render_floats(const Texture& texture, const Request& request, std::ve
   if (const auto warning = precision_warning(texture)) warnings.push_back(*warning);
   Inspector inspector(texture, encodings, {&map});
   const auto backend = choose_backend(request, plan, encodings, geometry, warnings);
-  FloatImage image = collect({plan, encodings, geometry, *backend, thread_count(request)},
+  FloatImage image = collect({plan, encodings, geometry, *backend, thread_count(request), Surveyor(texture)},
                              [&](const Piece& piece) { inspector.inspect(piece); })[0];
   for (const Message& warning : inspector.warnings()) warnings.push_back(warning);
   return image;

@@ -19,6 +19,7 @@
 #include "render/inspector.h"
 #include "render/sidecar.h"
 #include "render/sink.h"
+#include "render/surveyor.h"
 
 namespace nb {
 namespace {
@@ -156,7 +157,7 @@ void Render::measure_ranges(int threads) {
       }
       extremes[piece.thread] = {low, high};
     };
-    run_sweep({plan, list.encodings, whole, *backend, threads}, measure, [](const Piece&) {});
+    run_sweep({plan, list.encodings, whole, *backend, threads, Surveyor(texture_)}, measure, [](const Piece&) {});
     map.range = {HUGE_VAL, -HUGE_VAL};
     for (const auto& [low, high] : extremes)
       map.range = {std::min<double>(map.range[0], low), std::max<double>(map.range[1], high)};
@@ -190,7 +191,7 @@ Outcome Render::run(const RunOptions& options) {
     file.write(text);
     file.close();
   };
-  const Sweep sweep{plan, list.encodings, geometry, *backend, outcome.threads};
+  const Sweep sweep{plan, list.encodings, geometry, *backend, outcome.threads, Surveyor(texture_)};
   Inspector inspector(texture_, list.encodings, list.maps);
   {
     std::deque<Sink> sinks;

@@ -1,10 +1,11 @@
 #include "render/seamless.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "graph/leaves.h"
-#include "render/sweep.h"
+#include "image/alpha.h"
+#include "plan/cross_fade.h"
+#include "render/channel_list.h"
 
 namespace nb {
 namespace {
@@ -28,20 +29,51 @@ std::vector<TileAxis> tile_axes(Graph& graph, const Geometry& geometry, bool ble
   return axes;
 }
 
+// The means of a map's channels, where a colour counts by its opacity.
+Values means_of(Texture& texture, const Surface& surface, Values channels, bool is_weighted) {
+  Graph& graph = *texture.graph;
+  const size_t alpha = channels.size() - 1;
+  if (is_weighted) {
+    channels.push_back(confine(channels[alpha], kLeastAlphaWeight, 1.0));
+    for (size_t k = 0; k < alpha; ++k) channels[k] = channels[k] * channels.back();
+  }
+  const Ids placed = put_on(graph, expand_derivatives(graph, ids_in(graph, channels), surface), surface);
+  Values means = texture.add_survey({Survey::Statistic::Mean, placed});
+  for (size_t k = 0; is_weighted && k < alpha; ++k) means[k] = means[k] / max(kLeastAlphaWeight, means.back());
+  means.resize(alpha + 1);
+  return means;
+}
+
+Values blended(Texture& texture, const Surface& surface, const TextureMap& map, const std::vector<TileAxis>& axes,
+               bool is_weighted) {
+  Graph& graph = *texture.graph;
+  FadeCopy own{values_in(graph, map.channels), {}};
+  own.means = means_of(texture, surface, own.channels, is_weighted);
+
+  for (const TileAxis& axis : axes) {
+    // Another tile is taken to have the same means, but another time need not.
+    Values earlier_means = own.means;
+    std::map<Id, Id> replacements;
+    if (axis.axis == kTimeAxis) {
+      earlier_means =
+          means_of(texture, surface, values_in(graph, one_tile_back(graph, map.channels, axis)), is_weighted);
+      for (size_t k = 0; k < own.means.size(); ++k) replacements[own.means[k].id()] = earlier_means[k].id();
+    }
+    const Ids earlier = one_tile_back(graph, ids_in(graph, own.channels), axis, replacements);
+    own.channels = cross_fade(own, {values_in(graph, earlier), earlier_means}, axis.carrier, is_weighted);
+  }
+  return own.channels;
+}
+
 void blend(Texture& texture, const Request& request, const std::vector<TileAxis>& axes) {
   Graph& graph = *texture.graph;
   const Surface surface = surface_of(texture, request);
-  const Ids placed = put_on(graph, expand_derivatives(graph, texture.channels(), surface), surface);
-  std::vector<double> means;
-  for (const FloatImage& image : glimpse(texture.graph, placed, texture.images, texture.geometry)) {
-    means.push_back(std::accumulate(image.values.begin(), image.values.end(), 0.0) /
-                    static_cast<double>(image.values.size()));
-  }
-  texture.set_channels(cross_fade(graph, texture.channels(), axes, means));
   for (TextureMap& map : texture.maps) {
+    const bool is_weighted = has_opacity(map, request) && !graph.constant_of(map.channels.back());
+    Values channels = blended(texture, surface, map, axes, is_weighted);
     if (map.type == MapType::Normal)
-      std::ranges::copy(ids_in(graph, normalized(values_in(graph, {map.channels.begin(), map.channels.begin() + 3}))),
-                        map.channels.begin());
+      std::ranges::copy(normalized({channels.begin(), channels.begin() + 3}), channels.begin());
+    map.channels = ids_in(graph, channels);
   }
 }
 
@@ -66,12 +98,12 @@ void warn_of_nudges(Texture& texture) {
 
 }  // namespace
 
-void make_seamless(Texture& texture, const Request& request, const Ids& others) {
+void make_seamless(Texture& texture, const Request& request) {
   Graph& graph = *texture.graph;
   const std::vector<TileAxis> axes = tile_axes(graph, texture.geometry, request.tile_blend);
   if (axes.empty()) return;
   if (request.tile_blend) return blend(texture, request, axes);
-  texture.set_channels(tile(graph, texture.channels(), others, axes, texture.nudges));
+  texture.set_channels(tile(graph, texture.channels(), texture.other_channels, axes, texture.nudges));
   warn_of_nudges(texture);
 }
 

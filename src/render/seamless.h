@@ -5,8 +5,6 @@
 
 namespace nb {
 
-// `others` are the channels of the maps that were not asked for. They get a say in shared nudges, so that a map is
-// the same alone as beside them.
-void make_seamless(Texture& texture, const Request& request, const Ids& others);
+void make_seamless(Texture& texture, const Request& request);
 
 }  // namespace nb

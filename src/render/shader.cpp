@@ -6,6 +6,7 @@
 #include "lang/compiler.h"
 #include "plan/lower.h"
 #include "render/at_point.h"
+#include "render/surveyor.h"
 
 namespace nb {
 namespace {
@@ -47,6 +48,7 @@ class Exporter {
     open_ = open_parameters(job_, maps);
     texture_ = compile_texture(job_, maps, open_);
     Graph& graph = *texture_.graph;
+    build_in_measurements();
     // Measuring a blend leaves the position map among the images, after those that the maps read.
     texture_.images.resize(texture_.image_names.size());
     place_at_point(texture_, job_.request, leaves(graph, Leaf::Position));
@@ -70,6 +72,15 @@ class Exporter {
   }
 
  private:
+  // A shader cannot measure, so it keeps what holds at the time of the export.
+  void build_in_measurements() {
+    Graph& graph = *texture_.graph;
+    std::map<Id, Id> constants;
+    for (const double number : Surveyor(texture_)(texture_.geometry.time))
+      constants.emplace(leaf(graph, Leaf::Measured, constants.size()).id(), graph.constant(number));
+    texture_.set_channels(graph.substitute(texture_.channels(), constants));
+  }
+
   // Only letters, digits and single underscores, clear of the names that the languages and the helpers reserve.
   std::string identifier(const std::string& wanted) {
     if (identifiers_.contains(wanted)) return identifiers_[wanted];

@@ -72,8 +72,9 @@ void run_sweep(const Sweep& sweep, const std::function<void(const Piece&)>& prep
   const size_t round = size_t{1024} * static_cast<size_t>(threads);
   std::vector<Desk> desks(static_cast<size_t>(threads));
   for (size_t sheet = 0; sheet < geometry.frames * geometry.faces; ++sheet) {
-    const AxisTables tables(sweep.plan, geometry.window,
-                            geometry.moment(sheet / geometry.faces, sheet % geometry.faces), threads);
+    Moment moment = geometry.moment(sheet / geometry.faces, sheet % geometry.faces);
+    if (sweep.measure) moment.measured = sweep.measure(moment.time);
+    const AxisTables tables(sweep.plan, geometry.window, moment, threads);
     for (size_t first = 0; first < bands; first += round) {
       const size_t end = std::min(first + round, bands);
       Failure failure;
@@ -119,27 +120,12 @@ std::vector<FloatImage> collect(const Sweep& sweep, const std::function<void(con
   return images;
 }
 
-std::vector<FloatImage> collect_channels(const std::shared_ptr<Graph>& graph, const Ids& channels, const Images& images,
-                                         const Geometry& geometry) {
+std::vector<FloatImage> collect_channels(const Plan& plan, const Geometry& geometry,
+                                         const std::vector<double>& measured) {
   std::vector<Encoding> encodings;
-  for (size_t k = 0; k < channels.size(); ++k) encodings.push_back({{k}});
-  const Plan plan = make_plan(graph, channels, images);
-  return collect({plan, encodings, geometry, *make_cpu_backend(plan, encodings, *instruction_sets().front())});
-}
-
-std::vector<FloatImage> glimpse(const std::shared_ptr<Graph>& graph, const Ids& channels, const Images& images,
-                                Geometry geometry) {
-  geometry.window = {{}, geometry.is_volume ? Size3{23, 23, 11} : Size3{67, 67, 1}};
-  geometry.frames = geometry.faces = 1;
-  geometry.time = 0;
-  std::map<Id, Id> stretched;
-  for (size_t axis = 0; axis < 3; ++axis) {
-    const Value place = (leaf(*graph, Leaf::Pixel, axis) + 0.5) *
-                        (static_cast<double>(geometry.size[axis]) / static_cast<double>(geometry.window.size[axis]));
-    stretched[leaf(*graph, Leaf::Sample, axis).id()] = (place - 0.5).id();
-    stretched[leaf(*graph, Leaf::Pixel, axis).id()] = floor(place).id();
-  }
-  return collect_channels(graph, graph->substitute(channels, stretched), images, geometry);
+  for (size_t k = 0; k < plan.body->outputs.size(); ++k) encodings.push_back({{k}});
+  const auto backend = make_cpu_backend(plan, encodings, *instruction_sets().front());
+  return collect({plan, encodings, geometry, *backend, 1, [&](double) { return measured; }});
 }
 
 }  // namespace nb

@@ -21,6 +21,7 @@ struct Sweep {
   const Geometry& geometry;
   Backend& backend;
   int threads = 1;
+  std::function<std::vector<double>(double time)> measure{};  // gives the Measured leaves
 };
 
 // Depends on the width alone, so that files do not depend on who made them.
@@ -32,11 +33,8 @@ void run_sweep(const Sweep& sweep, const std::function<void(const Piece&)>& prep
 
 // An image for each encoding, all of which must be f32. Frames and faces follow each other as further slices.
 std::vector<FloatImage> collect(const Sweep& sweep, const std::function<void(const Piece&)>& inspect = {});
-// An image for each channel, on one CPU thread.
-std::vector<FloatImage> collect_channels(const std::shared_ptr<Graph>& graph, const Ids& channels, const Images& images,
-                                         const Geometry& geometry);
-// The same, over a coarse lattice of the whole box, whatever its size and region.
-std::vector<FloatImage> glimpse(const std::shared_ptr<Graph>& graph, const Ids& channels, const Images& images,
-                                Geometry geometry);
+// An image for each of the plan's channels, on one CPU thread.
+std::vector<FloatImage> collect_channels(const Plan& plan, const Geometry& geometry,
+                                         const std::vector<double>& measured);
 
 }  // namespace nb

@@ -74,6 +74,15 @@ void Texture::set_channels(const Ids& ids) {
   }
 }
 
+Values Texture::add_survey(Survey survey) {
+  size_t first = 0;
+  for (const Survey& earlier : surveys) first += earlier.result_count();
+  Values results;
+  for (size_t k = 0; k < survey.result_count(); ++k) results.push_back(leaf(*graph, Leaf::Measured, first + k));
+  surveys.push_back(std::move(survey));
+  return results;
+}
+
 std::string chosen_map(const Job& job) {
   const Words names = keys_of(job.preset->maps);
   const std::string& wanted = job.request.map;
@@ -87,7 +96,7 @@ std::string chosen_map(const Job& job) {
   return "color";
 }
 
-Texture compile_texture(const Job& job, const Words& names, const std::map<std::string, uint32_t>& open_params) {
+Texture compile_maps(const Job& job, const Words& names, const std::map<std::string, uint32_t>& open_params) {
   std::vector<Message> warnings;
   const ImagePtr positions = load_positions(job.request, warnings);
   Texture texture{make_geometry(job.request, positions.get())};
@@ -111,7 +120,7 @@ Texture compile_texture(const Job& job, const Words& names, const std::map<std::
     texture.images.push_back(used.pixels);
     texture.image_names.push_back(used.name);
   }
-  Ids others;
+  Ids& others = texture.other_channels;
   auto term = compiled.maps.begin();
   bool has_normal = false;
   for (const auto& entry : job.preset->maps) {
@@ -126,7 +135,12 @@ Texture compile_texture(const Job& job, const Words& names, const std::map<std::
   };
   if (!has_normal && !uses(*texture.graph, texture.channels(), is_normal))
     job.request.refuse("normals", "nothing that is written uses normal()");
-  make_seamless(texture, job.request, others);
+  return texture;
+}
+
+Texture compile_texture(const Job& job, const Words& names, const std::map<std::string, uint32_t>& open_params) {
+  Texture texture = compile_maps(job, names, open_params);
+  make_seamless(texture, job.request);
   return texture;
 }
 
