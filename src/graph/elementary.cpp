@@ -1,5 +1,6 @@
 #include "graph/elementary.h"
 
+#include <cmath>
 #include <limits>
 
 #include "graph/evaluate.h"
@@ -53,8 +54,28 @@ Value logarithm(Value x) {
   return select(x > 0.0, select(x < kInfinity, finite, x), select(equal(x, 0.0), -kInfinity, kNan));
 }
 
-Value power(Value base, Value exponent) {
-  const Value magnitude = exponential(exponent * logarithm(abs(base)));
+// Moves what lies outside float32's range into factors of its own. It levels off at 2^1000, and at its reciprocal.
+Value wide_exponential(Value x) {
+  const Value excess = select(abs(x) > 120.0, floor(confine(x, -1000.0, 1000.0) * 0.125), 0.0);
+  Value factor = power_of_two(excess);
+  for (int squaring = 0; squaring < 3; ++squaring) factor = factor * factor;
+  return exponential(clamp(x, -1000.0, 1000.0) - excess * 8.0) * factor;
+}
+
+Value wide_logarithm(Value x) {
+  Value removed = 0.0;
+  for (const int exponent : {512, 256, 128}) {
+    const double large = std::ldexp(1.0, exponent);
+    const Value above = x > large;
+    const Value below = x < 1 / large;
+    x = x * select(above, 1 / large, select(below, large, 1.0));
+    removed = removed + select(above, 1.0, select(below, -1.0, 0.0)) * static_cast<double>(exponent);
+  }
+  return logarithm(x) + removed;
+}
+
+// base ^ exponent, given that power of the base's magnitude.
+Value signed_power(Value base, Value exponent, Value magnitude) {
   const Value half = exponent * 0.5;
   const Value sign = select(equal(floor(half), half), 1.0, select(equal(floor(exponent), exponent), -1.0, kNan));
   return select(equal(exponent, 0.0), 1.0, select(base < 0.0, sign * magnitude, magnitude));
@@ -87,9 +108,19 @@ RoutinePtr elementary_routine(Op op) {
       case Op::Cos: return {cosine(a)};
       case Op::Exp2: return {exponential(a)};
       case Op::Log2: return {logarithm(a)};
-      case Op::Pow: return {power(a, b)};
+      case Op::Pow: return {signed_power(a, b, exponential(b * logarithm(abs(a))))};
       default: return {arctangent(a, b)};
     }
+  });
+}
+
+RoutinePtr elementary_routine_in_double(Op op) {
+  if (op != Op::Exp2 && op != Op::Log2 && op != Op::Pow) return elementary_routine(op);
+  return shared_routine(std::string(op_info(op).name) + "_in_double", [op](Graph& graph) -> Values {
+    const Value a = make_input(graph, 0);
+    const Value b = make_input(graph, 1);
+    if (op == Op::Pow) return {signed_power(a, b, wide_exponential(b * wide_logarithm(abs(a))))};
+    return {op == Op::Exp2 ? wide_exponential(a) : wide_logarithm(a)};
   });
 }
 

@@ -7,6 +7,8 @@
 namespace nb {
 
 RoutinePtr elementary_routine(Op op);
+// The same for the host, whose powers and logarithms must reach beyond the range of float32.
+RoutinePtr elementary_routine_in_double(Op op);
 
 inline Value exp(Value x) { return exp2(x * std::numbers::log2e); }
 inline Value log(Value x) { return log2(x) * std::numbers::ln2; }

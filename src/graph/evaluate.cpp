@@ -100,7 +100,8 @@ class Evaluator {
   void compute(Id id) {
     const Node& node = graph_[id];
     Column& out = columns_[id];
-    if (const RoutinePtr callee = routine_of(graph_, node)) {
+    const RoutinePtr callee = is_elementary(node.op) ? elementary_routine_in_double(node.op) : routine_of(graph_, node);
+    if (callee) {
       std::vector<Column> results = evaluate(*callee, columns_of(node.args), count_, pool_);
       if (node.op == Op::Call) {
         results_[id] = std::move(results);
@@ -137,7 +138,7 @@ double evaluate_op(Op op, double a, double b, double c) {
   if (is_elementary(op)) {
     std::vector<Column> inputs = {{a}, {b}};
     inputs.resize(op_info(op).arity);
-    return evaluate(*elementary_routine(op), inputs, 1, {})[0][0];
+    return evaluate(*elementary_routine_in_double(op), inputs, 1, {})[0][0];
   }
   double result = 0;
   with_definition(op, [&](auto definition) { result = static_cast<double>(definition(a, b, c)); });

@@ -66,6 +66,20 @@ def test_huge_arguments(name, sign):
     assert_accurate(name, f"{sign}(1.1 + x) * exp2(124 * y)")
 
 
+@pytest.mark.parametrize(
+    "expression, exact",
+    [
+        ("log(exp(600 * x) + exp(300))", lambda x: np.logaddexp(600 * x, 300)),
+        ("log(exp(-600 * x))", lambda x: -600 * x),
+        ("pow(10, 250 * x) / pow(10, 249 * x)", lambda x: 10**x),
+        ("log2(x * 1e30 * 1e30 * 1e30)", lambda x: np.log2(x * 1e90)),
+        ("asinh(sinh(500 * x))", lambda x: 500 * x),
+    ],
+)
+def test_one_axis_has_the_range_of_double(expression, exact):
+    np.testing.assert_allclose(field(expression, "256x1")[0], exact((np.arange(256) + 0.5) / 256), rtol=2e-7)
+
+
 @pytest.mark.parametrize("expression", ["acosh(1 - 0.01 * x * y)", "acosh(-1 - 0.01 * x * y)", "atanh(1 + x * y)"])
 def test_outside_the_domain(expression):
     assert "NaN" in refused("render", "-e", expression, "--size", 4, "-o", "a.npy")
