@@ -40,7 +40,10 @@ def test_faults_found_by_several_threads():
 
 def test_jobs_side_by_side():
     save("a.json", {"maps": MAPS})
-    expressions = ["fbm(p * 4, basis=simplex, octaves=2)", "wavelet(p.xy * 9)", "sin(x * y) + classic_noise(p * 3)"]
+    # Each basis adds to the caches that jobs share, while other jobs read them.
+    bases = ["simplex", "value_noise", "osl_noise", "classic_noise", "modified_noise", "cell"]
+    expressions = [f"fbm({point} * 4, basis={basis}, octaves=2)" for basis in bases for point in ("p", "p.xy")]
+    expressions += ["wavelet(p.xy * 9)", "sin(x * y)"]
     sources = [{"preset": "a.json"}, *({"expr": expression} for expression in expressions)]
     jobs = [
         {**source, "matrix": {"seed": [1, 2, 3, 4]}, "output": f"out/{k}_{{seed}}_{{map}}.png"}
@@ -51,4 +54,4 @@ def test_jobs_side_by_side():
     expected = contents("out")
     shutil.rmtree("out")
     run("bake", "all.json", "--threads", 1)
-    assert contents("out") == expected and len(expected) == 20
+    assert contents("out") == expected and len(expected) == 4 * (len(MAPS) + len(expressions))
