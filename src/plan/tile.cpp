@@ -5,6 +5,7 @@
 
 #include "base/limits.h"
 #include "noise/family.h"
+#include "plan/steps.h"
 
 namespace nb {
 namespace {
@@ -14,7 +15,20 @@ struct Motion {
   Vector4 shift{};
   // The nodes that the shift comes from. A nudge adds multiples of these, so that what is stepwise stays so.
   Ids carriers{};
+  Staircase stairs{};
 };
+
+// What takes an argument: a periodic function, or one coordinate of a noise.
+struct Absorber {
+  double period = 1;
+  double quiet_share = 0;                      // of a step's offset, by which it can move unseen
+  std::function<Vector4(const Vector4&)> fit;  // the shifts that it would make of others
+};
+
+// In periods, over a whole tile. This lets 0.3333 stand for a third.
+constexpr double kUnseenDrift = 0.01;
+// In a smooth noise an offset mostly serves to make rows unlike, and nothing lines up across them.
+constexpr double kQuietShareInSmoothNoise = 0.1;
 
 bool differ(double a, double b) { return std::abs(a - b) > 1e-11 * std::max(std::abs(a), std::abs(b)); }
 
@@ -32,7 +46,7 @@ class Tiler {
     others.insert(others.end(), roots.begin(), roots.end());
     find_whole_arguments(others);
     Ids tiled = graph_.rewrite(roots, [&](Id id, const Node& node) {
-      const Id rebuilt = rule(node);
+      const Id rebuilt = rule(with_shared_dividend(id, node));
       const auto whole = whole_.find(id);
       if (whole == whole_.end()) return rebuilt;
       graph_.current.place = graph_[whole->second.user].origin.place;
@@ -73,6 +87,16 @@ class Tiler {
     }
   }
 
+  // In a - mod(a, m) the first a follows the nudge of the second, or the steps would slope.
+  Node with_shared_dividend(Id original, Node node) const {
+    if (node.op != Op::Sub) return node;
+    const Node& written = graph_[graph_[original].args[1]];
+    const Node& rebuilt = graph_[node.args[1]];
+    if (written.op == Op::Mod && written.args[0] == graph_[original].args[0] && rebuilt.op == Op::Mod)
+      node.args[0] = rebuilt.args[0];
+    return node;
+  }
+
   static void require_equal(const Vector4& a, const Vector4& b, const Place& place, const std::string& what) {
     for (size_t axis = 0; axis < 4; ++axis) {
       if (!differ(a[axis], b[axis])) continue;
@@ -95,7 +119,8 @@ class Tiler {
       const double added = factor * b.shift[axis];
       sum.shift[axis] = differ(a.shift[axis], -added) ? a.shift[axis] + added : 0;
     }
-    if (norm(sum.shift) == 0) return {};
+    sum.stairs.add(factor, b.stairs);
+    if (norm(sum.shift) == 0) return {.stairs = sum.stairs};
     for (const Id carrier : b.carriers) {
       if (std::ranges::find(sum.carriers, carrier) == sum.carriers.end()) sum.carriers.push_back(carrier);
     }
@@ -111,6 +136,7 @@ class Tiler {
       motion.shift[axis.axis] = axis.leaf_shifts.at(leaf_slot);
       motion.carriers.push_back(axis.carrier.id());
     }
+    motion.stairs.slope = motion.shift;
     return motion;
   }
 
@@ -141,7 +167,7 @@ class Tiler {
       case Op::Equal: {
         const size_t last = node.args.size() - 1;
         require_equal(of(last - 1).shift, of(last).shift);
-        return node.type == Type::Bool ? Motion{} : of(last);
+        return node.type == Type::Bool || norm(of(last).shift) == 0 ? Motion{} : of(last);
       }
       case Op::Floor: return of(0);
       case Op::Fract:
@@ -157,33 +183,109 @@ class Tiler {
     const std::optional<double> divisor = node.op == Op::Mod ? graph_.constant_of(node.args[1]) : 1;
     if ((node.op == Op::Sin || node.op == Op::Cos || node.op == Op::Mod) && divisor && *divisor != 0) {
       node.args[0] = absorbed(node.args[0], std::abs(*divisor));
-      return graph_.add(node);
+      const Id id = graph_.add(node);
+      if (node.op == Op::Mod) motions_[id].stairs = remainder_stairs(id, node.args[0], *divisor);
+      return id;
     }
     Motion motion = motion_of(node);
     const Id id = graph_.add(node);
+    if (node.op == Op::Fract) motion.stairs = remainder_stairs(id, node.args[0], 1);
+    if (node.op == Op::Floor) motion.stairs = {};
     if (node.op == Op::Floor && norm(motion.shift) > 0) {
       carrier_shifts_[id] = motion.shift;
       motion.carriers = {id};
+      motion.stairs.steps = {{id, 1, motion.shift}};
     }
     motions_[id] = motion;
     return id;
   }
 
-  Id nudged(Id id, const Vector4& target) {
+  // A remainder is its argument, less a step for each divisor.
+  Staircase remainder_stairs(Id id, Id argument, double divisor) {
+    Staircase stairs = motions_[argument].stairs;
+    const Vector4 counts = plus_times({}, 1 / divisor, motions_[argument].shift);
+    if (norm(counts) > 0) stairs.add(-divisor, {.steps = {{id, 1, counts}}});
+    return stairs;
+  }
+
+  // The node that counts the steps.
+  Id carrier_of(const Stair& step) {
+    const Node node = graph_[step.source];
+    if (node.op != Op::Fract && node.op != Op::Mod) return step.source;
+    const Value argument(graph_, node.args[0]);
+    const Value count =
+        node.op == Op::Fract ? floor(argument) : (argument - Value(graph_, step.source)) / Value(graph_, node.args[1]);
+    carrier_shifts_[count.id()] = step.counts;
+    return count.id();
+  }
+
+  // In order of preference. Along an axis where slopes cancel, as in a - fract(a), only the steps may carry a nudge.
+  Ids carriers_for(const Motion& motion, std::map<Id, Stair>& steps) {
+    Ids carriers = motion.carriers;
+    for (const Stair& step : motion.stairs.steps) {
+      if (graph_[step.source].op == Op::Floor) steps[step.source] = step;
+      for (const TileAxis& tiled : axes_) {
+        const size_t axis = tiled.axis;
+        if (motion.stairs.slope[axis] != 0 || motion.shift[axis] == 0 || step.counts[axis] == 0) continue;
+        std::erase(carriers, tiled.carrier.id());
+        steps[carriers.emplace_back(carrier_of(step))] = step;
+      }
+    }
+    carriers.insert(carriers.end(), smooth_.begin(), smooth_.end());
+    return carriers;
+  }
+
+  // The nudge must have been reported already.
+  void warn_of_step(const Stair& step, double change, const Vector4& shift, size_t axis, const Absorber& absorber) {
+    if (std::abs(change * step.counts[axis]) <= kUnseenDrift * absorber.period ||
+        std::abs(change) <= absorber.quiet_share * std::abs(step.offset))
+      return;
+    const auto fits = [&](double count) {
+      const Vector4 other = plus_times(shift, step.offset * (count / std::abs(step.counts[axis]) - 1), step.counts);
+      return std::abs(absorber.fit(other)[axis] - other[axis]) <= kUnseenDrift * absorber.period;
+    };
+    const auto nudge = std::ranges::find(nudges_.rbegin(), nudges_.rend(), axis, &Nudge::axis);
+    if (nudge != nudges_.rend())
+      nudge->step_warning = step_warning(step, axis, change, absorber.period, nudge->place, fits);
+  }
+
+  // A slope beside steps takes the whole nudge, so the nudge is judged against that slope and not against their sum.
+  void judge_by_slope(const Staircase& stairs, double unit, Nudge& nudge) const {
+    const auto climbs = [&](const Stair& step) {
+      return graph_[step.source].op == Op::Floor && step.counts[nudge.axis] != 0;
+    };
+    const double moved = std::abs(nudge.to - nudge.from);
+    const double slope = std::abs(stairs.slope[nudge.axis]) / unit;
+    if (moved > kUnseenDrift && slope > 0 && std::ranges::any_of(stairs.steps, climbs))
+      nudge.change = std::max(nudge.change, moved / slope);
+  }
+
+  Id nudged(Id id, const Vector4& target, const Absorber& absorber) {
     const Motion motion = motions_[id];
     Vector4 missing{};
     for (size_t axis = 0; axis < 4; ++axis)
       missing[axis] = differ(target[axis], motion.shift[axis]) ? target[axis] - motion.shift[axis] : 0;
-    Ids carriers = motion.carriers;
-    carriers.insert(carriers.end(), smooth_.begin(), smooth_.end());
+    if (norm(missing) == 0) {
+      motions_[id].shift = target;
+      return id;
+    }
+
+    // Share what is missing among the carriers.
+    std::map<Id, Stair> steps;
+    const Ids carriers = carriers_for(motion, steps);
     Span span;
     for (const Id carrier : carriers) span.add(carrier_shifts_[carrier]);
     const std::vector<double> shares = span.coefficients(missing);
     Value result(graph_, id);
     for (size_t k = 0; k < shares.size(); ++k) {
-      if (std::abs(shares[k]) > 1e-12 * norm(missing)) result = fma(Value(graph_, carriers[k]), shares[k], result);
+      if (!(std::abs(shares[k]) > 1e-12 * norm(missing))) continue;
+      result = fma(Value(graph_, carriers[k]), shares[k], result);
+      const auto step = steps.find(carriers[k]);
+      for (size_t axis = 0; axis < 4 && step != steps.end(); ++axis) {
+        if (missing[axis] != 0) warn_of_step(step->second, shares[k], motion.shift, axis, absorber);
+      }
     }
-    motions_[result.id()] = {target, motion.carriers};
+    motions_[result.id()] = {target, motion.carriers, motion.stairs};
     return result.id();
   }
 
@@ -199,9 +301,12 @@ class Tiler {
     const Vector4 shift = motions_[id].shift;
     if (norm(shift) == 0) return id;
     const Vector4 target = whole_shifts(shift, unit);
-    for (size_t axis = 0; axis < 4; ++axis)
+    for (size_t axis = 0; axis < 4; ++axis) {
+      const size_t reported = nudges_.size();
       report(axis, {shift[axis] / unit}, {target[axis] / unit}, norm(shift) / unit);
-    return nudged(id, target);
+      if (nudges_.size() > reported) judge_by_slope(motions_[id].stairs, unit, nudges_.back());
+    }
+    return nudged(id, target, {unit, 0, [&](const Vector4& other) { return whole_shifts(other, unit); }});
   }
 
   Periods as_periods(const std::vector<Vector4>& rows) const {
@@ -228,7 +333,8 @@ class Tiler {
       for (size_t k = 0; k < spec.dims; ++k) by_axis[axis][k] = motions_[node.args[k]].shift[axis];
       steepest = std::max(steepest, norm(by_axis[axis]));
     }
-    const LatticeShifts whole = lattice_shifts(by_axis, spec.periods, family_of(spec).quantum);
+    const Periods own = spec.periods;
+    const LatticeShifts whole = lattice_shifts(by_axis, own, family_of(spec).quantum);
     spec.periods = as_periods(whole.periods);
     if (family_of(spec).side != nullptr && wrap_of(spec.periods) == Wrap::Slanted) {
       fail(graph_.places[graph_.current.place],
@@ -237,8 +343,13 @@ class Tiler {
     }
     for (size_t axis = 0; axis < 4; ++axis) report(axis, by_axis[axis], whole.by_axis[axis], steepest);
     for (size_t k = 0; k < spec.dims; ++k) {
+      const auto fit = [&](const Vector4& shift) {
+        std::array<Vector4, 4> other = by_axis;
+        for (size_t axis = 0; axis < 4; ++axis) other[axis][k] = shift[axis];
+        return lattice_shifts(other, own, family_of(spec).quantum).of_coordinate(k);
+      };
       node.args[k] =
-          nudged(node.args[k], {whole.by_axis[0][k], whole.by_axis[1][k], whole.by_axis[2][k], whole.by_axis[3][k]});
+          nudged(node.args[k], whole.of_coordinate(k), {1, spec.is_stepwise() ? 0 : kQuietShareInSmoothNoise, fit});
     }
     node.attribute = graph_.intern(spec);
     return graph_.add(node);

@@ -18,7 +18,8 @@ struct Nudge {
   size_t axis = 0;
   double from = 0;  // cells or periods per tile
   double to = 0;
-  double change = 0;  // as a share
+  double change = 0;                      // as a share
+  std::optional<Message> step_warning{};  // when it visibly moved the offset of a step
 };
 
 // Fails, pointing at the cause, when a root cannot be made to repeat. `others` are not tiled, but share in

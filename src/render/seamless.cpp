@@ -77,12 +77,15 @@ void blend(Texture& texture, const Request& request, const std::vector<TileAxis>
   }
 }
 
-// One warning for each place, about its largest nudge.
+// One warning for each place, about its largest nudge, and one about a step.
 void warn_of_nudges(Texture& texture) {
   std::map<std::pair<const Source*, size_t>, size_t> numbers;
   std::vector<Nudge> largest;
+  std::set<std::pair<const Source*, size_t>> stepped;
   for (const Nudge& nudge : texture.nudges) {
-    if (nudge.change <= kLargestQuietNudge + 1e-9) continue;
+    if (nudge.step_warning && stepped.emplace(nudge.place.source.get(), nudge.place.offset).second)
+      texture.warnings.push_back(*nudge.step_warning);
+    if (nudge.step_warning || nudge.change <= kLargestQuietNudge + 1e-9) continue;
     const auto [entry, fresh] = numbers.try_emplace({nudge.place.source.get(), nudge.place.offset}, largest.size());
     if (fresh) largest.push_back(nudge);
     if (nudge.change > largest[entry->second].change) largest[entry->second] = nudge;

@@ -121,6 +121,48 @@ def test_nudges_are_listed_and_only_large_ones_warn():
     assert "nudged" in refused("render", "-e", "noise(p * 0.6)", "--tile", "xy", "--strict")
 
 
+ROWS = [
+    "floor(y * {n})",
+    "ceil(y * {n})",
+    "round(y * {n})",
+    "(y * {n} - fract(y * {n}))",
+    "(y * {n} - mod(y * {n}, 1))",
+    "{n} * (y - mod(y, 1 / {n}))",
+    "y * {n} - 0.5 * fract(y * {n})",
+]
+
+
+def tiling_warnings(expression, *options):
+    return run("render", "-e", expression, "--tile", "xy", "--size", 20, "-o", "a.npy", *options).stderr
+
+
+@pytest.mark.parametrize("rows", ROWS)
+@pytest.mark.parametrize("brick", ["fract({})", "mod(2 * ({}), 2)", "sin(tau * ({}))", "cell({}, y * 5)"])
+def test_a_nudged_step_warns_and_names_counts_that_fit(brick, rows):
+    wall = brick.format("x * 3 + 0.5 * " + rows)
+    message = tiling_warnings(wall.format(n=5))
+    assert message.count("warning") == 1 and "^" in message
+    assert ("from 1 to 1.2" if "mod(2" in brick else "from 0.5 to 0.6") in message and "4 or 6 rows" in message
+    assert not tiling_warnings(wall.format(n=4)) and not tiling_warnings(wall.format(n=6))
+
+
+@pytest.mark.parametrize("rows", ["(y * 5 - fract(y * 5))", "5 * (y - mod(y, 0.2))", "(y - mod(y, 0.22)) / 0.22"])
+def test_steps_made_of_a_remainder_stay_level(rows):
+    image = field(f"sin(tau * (x * 3 + 0.5 * {rows}))", 20, "--tile", "xy").reshape(5, 4, 20)
+    assert np.allclose(image, image[:, :1], atol=1e-4)
+
+
+def test_only_steps_that_are_seen_to_move_warn():
+    assert not tiling_warnings("fract(x * 3 + 0.3333 * floor(y * 6))")
+    assert not tiling_warnings("fract(x * 3.2 + 0.5 * floor(y * 4))")
+    assert not tiling_warnings("noise(x * 4, 17.3 * floor(y * 5))")
+    assert "4 or 6 rows" in tiling_warnings("noise(x * 4 + 0.5 * floor(y * 5), y * 4)")
+    assert "from 0.1 to 0 periods" in tiling_warnings("fract(x * 3 + 0.1 * floor(y * 3))")
+    assert "from 2.6 to 3" in tiling_warnings("fract(x * 3 + 0.1 * y + 0.5 * floor(y * 5))")
+    assert "4 or 8 rows" in tiling_warnings("fract(x * 3 + 0.25 * floor(y * 7))")
+    assert "4 or 6 steps" in tiling_warnings("fract(x * 3 + 0.5 * floor(t * 5))", "--loop", "--time", 0)
+
+
 def test_rings_are_refused_and_can_be_blended():
     rings = "0.1 * noise(p * 4) + sin(90 * length(p.xy + 1))"
     message = refused("render", "-e", rings, "--tile", "xy")
