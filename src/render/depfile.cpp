@@ -3,6 +3,7 @@
 #include <glob.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <fstream>
 #include <sstream>
 
@@ -43,9 +44,20 @@ BuildTool build_tool() {
   return kTool;
 }
 
-[[noreturn]] void refuse_name(const std::string& cause, const std::string& name,
-                              const std::string& hint = "rename the file") {
-  fail({nullptr, "--depfile"}, cause + ": " + quote(name), hint);
+[[noreturn]] void refuse_name(const std::string& cause, const std::string& name) {
+  fail({nullptr, "--depfile"}, cause + ": " + quote(name), "rename the file");
+}
+
+// For a name that only `tool` misreads.
+void object_for(BuildTool tool, const std::string& cause, const std::string& name, std::vector<Message>& warnings) {
+  if (build_tool() == tool) refuse_name(cause, name);
+  if (build_tool() != BuildTool::Unknown) return;
+  // A series of frames would repeat the warning for each file.
+  if (std::ranges::any_of(warnings, [&](const Message& earlier) { return earlier.cause.starts_with(cause); })) return;
+  warnings.push_back({cause + ": " + quote(name),
+                      {nullptr, "--depfile"},
+                      tool == BuildTool::Ninja ? "rename the file, or set MAKELEVEL=1 if only Make reads the list"
+                                               : "rename the file, unless only Ninja reads the list"});
 }
 
 // Make expands brackets and a leading tilde as a shell does, and keeps the name only when nothing else matches.
@@ -59,38 +71,32 @@ std::optional<std::string> mistaken_for(const std::string& name) {
   return other;
 }
 
-void refuse_unless_for_make(const std::string& cause, const std::string& name) {
-  if (build_tool() == BuildTool::Make) return;
-  refuse_name(cause, name,
-              build_tool() == BuildTool::Ninja ? "rename the file"
-                                               : "rename the file, or set MAKELEVEL=1 if only Make reads the list");
-}
-
-void check_characters(const std::string& name) {
+void check_characters(const std::string& name, std::vector<Message>& warnings) {
+  const auto cannot = [](char c) { return " cannot name a file with " + quote({c}) + " in it"; };
   for (const char c : name) {
-    const std::string cannot = " cannot name a file with " + quote({c}) + " in it";
     if (static_cast<unsigned char>(c) < 0x20 || kUnfitForBoth.find(c) != std::string_view::npos)
-      refuse_name("Make and Ninja" + cannot, name);
-    if (kUnfitForNinja.find(c) != std::string_view::npos) refuse_unless_for_make("Ninja" + cannot, name);
+      refuse_name("Make and Ninja" + cannot(c), name);
   }
+  if (const size_t at = name.find_first_of(kUnfitForNinja); at != std::string::npos)
+    object_for(BuildTool::Ninja, "Ninja" + cannot(name[at]), name, warnings);
 }
 
 // `before` is the list so far, because Make's lib(a b) may span several names.
-void check_for_make(const std::string& name, const std::string& before) {
-  if (build_tool() == BuildTool::Ninja) return;
+std::optional<std::string> objection_of_make(const std::string& name, const std::string& before) {
   if (name.ends_with(')') && (before + name).find('(') != std::string::npos)
-    refuse_name("Make cannot name a file that ends in ')', which marks a member of an archive", name);
-  if (name.starts_with("~/")) refuse_name("Make cannot name a folder '~', which it takes for the home folder", name);
+    return "Make cannot name a file that ends in ')', which marks a member of an archive";
+  if (name.starts_with("~/")) return "Make cannot name a folder '~', which it takes for the home folder";
   if (const auto other = mistaken_for(name))
-    refuse_name("Make cannot name this file, which it takes for a pattern that matches " + quote(*other), name);
+    return "Make cannot name this file, which it takes for a pattern that matches " + quote(*other);
+  return std::nullopt;
 }
 
-std::string list_of(const std::vector<fs::path>& paths) {
+std::string list_of(const std::vector<fs::path>& paths, std::vector<Message>& warnings) {
   std::string text;
   for (const fs::path& path : paths) {
     const std::string name = path.string();
-    check_characters(name);
-    check_for_make(name, text);
+    check_characters(name, warnings);
+    if (const auto cause = objection_of_make(name, text)) object_for(BuildTool::Make, *cause, name, warnings);
     if (!text.empty()) text += ' ';
     // A bare word may be one of Make's own, such as "export". Both tools drop the prefix.
     if (name.find_first_of("./") == std::string::npos) text += "./";
@@ -114,11 +120,12 @@ std::vector<fs::path> targets_of(const std::vector<fs::path>& outputs) {
   return targets;
 }
 
-std::vector<fs::path> prerequisites_of(const std::vector<fs::path>& inputs) {
+std::vector<fs::path> prerequisites_of(const std::vector<fs::path>& inputs, std::vector<Message>& warnings) {
   std::vector<fs::path> prerequisites;
   for (const fs::path& input : inputs) {
     const std::string name = prerequisites.emplace_back(without_detours(input)).string();
-    if (name.ends_with(':')) refuse_unless_for_make("Ninja cannot name an input that ends in ':'", name);
+    if (name.ends_with(':'))
+      object_for(BuildTool::Ninja, "Ninja cannot name an input that ends in ':'", name, warnings);
   }
   // CMake drops a rule with no prerequisite, and Ninja then runs it every time. The built-ins live in the program.
   // It also keeps an escaped space from the end of the line, where Make would drop it.
@@ -143,10 +150,12 @@ fs::path without_detours(const fs::path& path) {
   return walked;
 }
 
-std::string depfile_text(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {
-  const std::string targets = list_of(targets_of(outputs));
+std::string depfile_text(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs,
+                         std::vector<Message>& warnings) {
+  const std::string targets = list_of(targets_of(outputs), warnings);
   // To Make, "&:" is one sign.
-  return targets + (targets.ends_with('&') ? " : " : ": ") + list_of(prerequisites_of(inputs)) + "\n";
+  return targets + (targets.ends_with('&') ? " : " : ": ") + list_of(prerequisites_of(inputs, warnings), warnings) +
+         "\n";
 }
 
 }  // namespace nb

@@ -93,7 +93,7 @@ void Render::list_files() {
   if (!request.depfile.empty()) {
     if (std::ranges::any_of(images, is_stream)) request.refuse("depfile", "a rule needs a file as its target");
     files_.push_back({request.depfile});
-    depfile_ = depfile_text(images, job_.input_files());
+    depfile_ = depfile_text(images, job_.input_files(), texture_.warnings);
   }
   std::map<fs::path, bool> is_input;
   for (const fs::path& input : job_.input_files()) is_input[final_target(input)] = true;

@@ -129,8 +129,10 @@ def test_a_target_with_a_detour(tool, output):
 
 def test_who_reads_the_list():
     job = ["render", save("Bob's.json", PRESET), "-o", "a.raw", "--depfile", "a.d"]
-    assert "MAKELEVEL" in refused(*job)
-    run(*job, env=dict(os.environ, MAKELEVEL="1"))
+    assert "MAKELEVEL" in refused(*job, "--strict")
+    assert "Ninja cannot name" in run(*job).stderr
+    assert Path("a.d").read_text() == "a.raw: Bob's.json\n"
+    run(*job, "--strict", env=dict(os.environ, MAKELEVEL="1"))
     assert Path("a.d").read_text() == "a.raw: Bob's.json\n"
 
     # The nearer tool counts.
