@@ -29,6 +29,8 @@ uint32_t number_at(std::string_view bytes, size_t at, size_t size, bool is_big_e
 std::optional<Decoded> decode_tiff(const std::string& path, int page);
 // Nothing for an entry that is a PNG.
 std::optional<Decoded> decode_icon(const std::string& path, int page);
+// Nothing for bits, floats, and levels up to 255 exactly, which need no scaling.
+std::optional<Decoded> decode_netpbm(const std::string& path);
 // Nothing for an animation.
 std::optional<Decoded> decode_webp(const std::string& path);
 

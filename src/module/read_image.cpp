@@ -43,6 +43,7 @@ void read_channels(OIIO::ImageInput& input, int first, int end, std::vector<floa
 std::optional<Decoded> decode_directly(const OIIO::ImageInput& input, const std::string& path) {
   const std::string format = input.format_name();
   if (format == "ico") return decode_icon(path, input.current_subimage());
+  if (format == "pnm") return decode_netpbm(path);
   if (format == "webp" && input.spec().nchannels == 4) return decode_webp(path);
   return std::nullopt;
 }

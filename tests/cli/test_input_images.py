@@ -278,6 +278,16 @@ def test_netpbm_depths():
     assert_reads("a.pfm", FLOATS[..., :3])
 
 
+@pytest.mark.parametrize("white", [1, 100, 1000, 65535])
+def test_netpbm_levels_are_shares_of_the_largest(white):
+    levels = np.arange(35).reshape(5, 7) * white // 34
+    header = f"# a comment\n7 5\n{white}\n".encode()
+    Path("a.pgm").write_bytes(b"P5\n" + header + levels.astype(">u2" if white > 255 else "u1").tobytes())
+    Path("b.pgm").write_bytes(b"P2\n" + header + " ".join(map(str, levels.ravel())).encode() + b"\n")
+    for name in ("a.pgm", "b.pgm"):
+        assert_reads(name, levels / white, atol=2e-6)
+
+
 @pytest.mark.parametrize("mode", ["1", "P", "RGB", "RGBA"])
 def test_icons_of_odd_width(mode):
     image = Image.fromarray(np.tile(LEVELS, (5, 6, 1))[:21, :37, : 4 if mode == "RGBA" else 3]).convert(mode)
