@@ -26,8 +26,6 @@ std::string heic_objection(const Layout& layout) {
 std::optional<std::string> refusal_of(const std::string& extension) {
   if (extension == "fits")
     return "OpenImageIO puts its samples one row too late for other readers; .tif, .nrrd and .npy hold the same types";
-  if (extension == "pbm") return "it has one bit for each sample; .pgm holds greys";
-  if (extension == "heics") return "it names a sequence of images; .heic holds one";
   return std::nullopt;
 }
 
@@ -61,9 +59,9 @@ const std::vector<Format>& known_formats() {
       {{"bmp"}, {U8}, "134", {}, kUncompressed, 30000},
       {{"pgm"}, {U8, U16}, "1", {}, kUncompressed, kAny, open_netpbm},
       {{"ppm"}, {U8, U16}, "3", {}, kUncompressed, kAny, open_netpbm},
-      {{"pnm"}, {U8, U16}, "13", {}, kUncompressed, kAny, open_netpbm},
+      {{"pnm", "pbm"}, {U8, U16}, "13", {}, kUncompressed, kAny, open_netpbm},
       {{"avif"}, {U8}, "34", {"high", "medium", "low"}, 0, 16384},
-      {{"heic", "heif"}, {U8}, "34", {}, 0, 16384, open_with_module, nullptr, heic_objection},
+      {{"heic", "heif", "heics"}, {U8}, "34", {}, 0, 16384, open_with_module, nullptr, heic_objection},
       {{"jp2", "jpeg2000"}, {U8, U16}, "134"},
       {{"j2k"}, {U8, U16}, "134"},
       {{"gif"}, {U8}, "3", {}, 0, 65535},

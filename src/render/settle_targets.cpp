@@ -141,6 +141,9 @@ class Settler {
     const bool renamed =
         channels.size() == 1 && use("channels", request_.channels == Channels::Rgb || target.format.name() == "exr");
     if (renamed && request_.channels == Channels::Rgb) channels.assign(3, map.channels[0]);
+    // A GIF is read as opaque, so such an alpha is not lost.
+    if (channels.size() == 4 && target.format.name() == "gif" && texture_.graph->constant_of(channels[3]) == 1.0)
+      channels.pop_back();
     if (target.format.channel_counts.find(std::to_string(channels.size())) == std::string::npos) {
       fail(target.pattern.text().place,
            dotted(target) + " cannot hold " + std::to_string(channels.size()) +

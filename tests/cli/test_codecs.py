@@ -22,9 +22,6 @@ TYPES = {"u8": np.uint8, "u16": np.uint16, "f16": np.float16, "f32": np.float32}
 SIZES = [(1, 1), (3, 2), (256, 1), (1, 70), (37, 21), (131, 67)]
 CANNOT_HOLD = {("iff", "u16", 4)}
 NOT_INPUTS = {"raw", "r16", "r8", "npy", "nrrd", "ktx2", "dds"}
-# Files that other decoders read rightly and noisebake does not: how their names begin, and why.
-MISREAD = {name: ("u16", "OpenImageIO reads high levels one too high") for name in ("pgm", "ppm", "pnm")}
-MISREAD["webp"] = ("u8_4", "OpenImageIO multiplies the colours by their alpha")
 # The largest error, as a share of the range, by compression or else by format.
 LOSSES = {"high": 0.03, "medium": 0.04, "low": 0.06, "heic": 0.06, "gif": 0.1, "hdr": 1 / 128, "pxr24": 2**-15}
 LOSSES |= {"b44": 0.02, "b44a": 0.02, "dwaa": 0.02, "dwab": 0.02}
@@ -129,14 +126,23 @@ def test_noisebake_reads_what_it_wrote(name):
             fault(name, case, samples * (np.iinfo(TYPES[case.dtype]).max if is_integer else 1), 0.01 * is_integer)
         )
     faults = list(filter(None, faults))
-    if faults and name in MISREAD and all(text.startswith(MISREAD[name][0]) for text in faults):
-        pytest.xfail(MISREAD[name][1])
     assert not faults, "\n".join(faults)
 
 
 def plain_job(name, **options):
     row = FORMATS[name]
     return {"expr": f"vec4(uv, 0.5, 1).{'xyzw'[: row.channels[0]]}", "size": [9, 5], "output": f"a.{name}"} | options
+
+
+def test_the_extensions_that_the_first_release_wrote_rightly_remain():
+    released = "sxr mxr openexr env sm vsm jpe jif jfif jfi dpx gif heic heif heics rgbe ico iff z jp2 j2k pbm pnm rla"
+    released += " sgi rgb rgba bw int inta tpic targa zfile"
+    assert set(released.split()) <= {extension for row in FORMATS.values() for extension in row.extensions}
+
+
+def test_gif_takes_an_alpha_that_is_always_opaque():
+    run("render", "-e", "x < 0.5 ? #336699ff : #ffffffff", "--size", 8, "--samples", 2, "-o", "a.gif")
+    assert DECODERS["gif"]("a.gif", (8, 8, 4), None)[0, 0].tolist() == [0x33, 0x66, 0x99, 255]
 
 
 def test_other_extensions_give_the_same_file():
@@ -165,8 +171,6 @@ def test_the_longest_side(name):
     "arguments, words",
     [
         ("x -o a.fits", "one row too late"),
-        ("x -o a.pbm", "one bit"),
-        ("p -o a.heics", "sequence"),
         ("vec4(x) -o a.gif", "4 channels"),
         ("uv -o a.dpx", "2 channels"),
         ("x -o a.heic", "--channels RGB"),
