@@ -53,7 +53,8 @@ void refuse_change(const std::string& setting, const ValuesByGap& values, size_t
 void deal_maps(const ValuesByGap& maps, Json& values) {
   Json outputs = *values.find("output");
   if (const auto trailing = maps.find(outputs.items.size()); trailing != maps.end()) {
-    if (first_change(maps) == nullptr) return;
+    // With one output there is nothing to tell apart, so the last counts as for any option.
+    if (first_change(maps) == nullptr || outputs.items.size() == 1) return;
     fail(trailing->second.place(), "no output follows --map " + quote(trailing->second.text.value),
          "with several, each --map holds for the outputs after it: --map color -o a.png --map normal -o b.png");
   }

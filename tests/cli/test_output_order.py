@@ -35,6 +35,7 @@ def written():
         ("--set k=10 --set k=20 -o a.npy --set k=20 --set j=100 -o b.npy", {"a": 121, "b": 121}),
         ("--set k=10 -o a.npy -o b.npy --set k=20", {"a": 21, "b": 21}),
         ("--set k=10 -o a.npy --set k=20", {"a": 21}),
+        ("--map height -o a.npy --map rough", {"a": 3}),
     ],
 )
 def test_each_output_gets_what_was_meant(options, expected):
