@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/assert.h"
 #include "base/hash.h"
 #include "base/version.h"
 #include "image/compare.h"
@@ -97,6 +98,8 @@ void attempt(BakeJob& job, const std::function<void()>& work) {
     work();
   } catch (const Error& error) {
     job.failure = error;
+  } catch (const BrokenInvariant& error) {
+    job.failure = Error(Exit::Internal, {std::string("internal error: ") + error.what()});
   } catch (const std::exception& error) {
     job.failure = Error(Exit::BadInput, {std::string("cannot go on: ") + error.what()});
   }

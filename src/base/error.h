@@ -9,7 +9,7 @@
 
 namespace nb {
 
-enum class Exit { Done = 0, Differs = 1, BadInput = 2, Io = 3, Device = 4 };
+enum class Exit { Done = 0, Differs = 1, BadInput = 2, Io = 3, Device = 4, Internal = 70 };
 
 struct Source {
   std::string name;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <csignal>
 
+#include "base/assert.h"
 #include "base/version.h"
 #include "cli/console.h"
 #include "cli/signals.h"
@@ -65,6 +66,9 @@ int main(int argc, char** argv) {
     return static_cast<int>(error.code());
   } catch (const nb::ClosedPipe&) {
     nb::die_by(SIGPIPE);
+  } catch (const nb::BrokenInvariant& error) {
+    nb::print_error(std::string("noisebake: internal error: ") + error.what() + "\n");
+    return static_cast<int>(nb::Exit::Internal);
   } catch (const std::bad_alloc&) {
     nb::print_error("noisebake: error: out of memory\n");
   } catch (const std::exception& error) {
