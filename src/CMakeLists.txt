@@ -27,7 +27,10 @@ function(add_folder name)
   target_link_libraries(nb_${name} PUBLIC ${arg_USES} OpenMP::OpenMP_CXX)
 endfunction()
 
-add_folder(base LEVEL 2)
+add_folder(platform LEVEL 1 USES ${CMAKE_DL_LIBS})
+# The image module links it too.
+set_target_properties(nb_platform PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+add_folder(base LEVEL 2 USES nb_platform)
 add_folder(graph LEVEL 2 USES nb_base)
 add_folder(noise LEVEL 2 USES nb_graph)
 add_folder(codegen LEVEL 1 USES nb_graph)
@@ -53,7 +56,7 @@ target_compile_options(nb_cpu PRIVATE $<$<CONFIG:None>:-O1>)
 target_compile_definitions(nb_cpu PRIVATE HWY_COMPILE_ALL_ATTAINABLE HWY_IS_DEBUG_BUILD=0
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 
-add_folder(image LEVEL 3 USES nb_base ZLIB::ZLIB ${CMAKE_DL_LIBS})
+add_folder(image LEVEL 3 USES nb_base ZLIB::ZLIB)
 file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/noisebake)
 target_compile_definitions(nb_image PRIVATE ZLIB_CONST NOISEBAKE_MODULE_FOLDER="${module_folder}")
 
@@ -104,7 +107,7 @@ if(NOISEBAKE_IMAGE_MODULE)
   target_include_directories(noisebake-image SYSTEM PRIVATE
     ${OPENIMAGEIO_INCLUDE_DIR} ${WEBP_INCLUDE_DIR} ${OPENJPEG_INCLUDE_DIR})
   target_link_libraries(noisebake-image PRIVATE ${OPENIMAGEIO_LIBRARY} ${OPENIMAGEIO_UTIL_LIBRARY} TIFF::TIFF
-    ${WEBP_LIBRARY} ${OPENJPEG_LIBRARY})
+    ${WEBP_LIBRARY} ${OPENJPEG_LIBRARY} nb_platform)
   add_dependencies(noisebake noisebake-image)
   install(TARGETS noisebake-image LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/noisebake)
 endif()

@@ -9,6 +9,7 @@ import pytest
 from tool import BUILD, NOISES, PRESETS, ROOT, run
 
 LEVELS = [
+    {"platform"},
     {"base"},
     {"graph", "image"},
     {"noise", "codegen", "analysis", "terminal", "module"},
