@@ -1,5 +1,5 @@
 // DirectDraw Surface, always with the DX10 header.
-#include "image/writer.h"
+#include "image/levels.h"
 
 namespace nb {
 namespace {
@@ -10,6 +10,19 @@ uint64_t dxgi_format(const Layout& layout) {
       {{61, 49, 0, 28}, {56, 35, 0, 11}, {54, 34, 0, 10}, {41, 16, 6, 2}}};
   const uint64_t format = kFormats.at(static_cast<size_t>(layout.dtype)).at(layout.channels.size() - 1);
   return format == 28 && layout.is_srgb() ? 29 : format;
+}
+
+// Each face has all its levels, from the largest down, before the next face begins.
+LevelStarts dds_level_starts(const Layout& layout, uint64_t header_bytes) {
+  LevelStarts starts(layout.faces);
+  uint64_t next = header_bytes;
+  for (std::vector<uint64_t>& face : starts) {
+    for (size_t level = 0; level < layout.levels; ++level) {
+      face.push_back(next);
+      next += face_bytes(layout, level);
+    }
+  }
+  return starts;
 }
 
 }  // namespace
@@ -32,7 +45,7 @@ WriterPtr open_dds(const Destination& to) {
   put_little(header, 4, {caps, is_cube ? 0xFE00U : layout.is_volume ? 0x200000U : 0, 0, 0, 0});
   put_little(header, 4, {dxgi_format(layout), layout.is_volume ? 4U : 3U, is_cube ? 4U : 0U, 1, 0});
   to.file.write(header);
-  return open_raw(to);
+  return open_levels(to, dds_level_starts(layout, header.size()));
 }
 
 }  // namespace nb

@@ -33,6 +33,8 @@ struct Format {
   const std::string& name() const { return extensions[0]; }
   bool has(Trait trait) const { return (traits & trait) != 0; }
   bool uses_module() const { return open == open_with_module; }
+  // Whether its writer jumps about in the file, as OutputFile needs to know.
+  bool seeks(const Layout& layout) const { return uses_module() || layout.levels > 1; }
 };
 
 const std::vector<Format>& known_formats();

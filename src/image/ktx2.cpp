@@ -1,8 +1,7 @@
 // Khronos KTX 2.0 without supercompression, with a basic block of the Khronos Data Format 1.3.
 #include <numeric>
 
-#include "image/reduce.h"
-#include "image/writer.h"
+#include "image/levels.h"
 
 namespace nb {
 namespace {
@@ -64,53 +63,48 @@ std::string key_values(const Layout& layout) {
   return bytes + key_value("KTXwriter", "noisebake") + key_value("noisebake", layout.recipe);
 }
 
-class Ktx2Writer : public Writer {
- public:
-  explicit Ktx2Writer(const Destination& to) : Writer(to.file, to.layout) {
-    const Layout& image = layout();
-    const std::string format = data_format(image);
-    const std::string keys = key_values(image);
-    const size_t format_start = 80 + 24 * image.levels;
-    std::string header = "\xabKTX 20\xbb\r\n\x1a\n";
-    put_little(header, 4,
-               {vulkan_format(image), bytes_of(image.dtype), image.size[0], image.size[1],
-                image.is_volume ? image.size[2] : 0, 0, image.faces, image.levels, 0});
-    put_little(header, 4, {format_start, format.size(), format_start + format.size(), keys.size(), 0, 0, 0, 0});
-    // The smallest level comes first in the file, and last in the index.
-    std::string index;
-    size_t end = aligned(format_start + format.size() + keys.size());
-    const size_t first_start = end;
-    for (size_t level = image.levels; level-- > 0;) {
-      std::string entry;
-      put_little(entry, 8, {end, level_bytes(level), level_bytes(level)});
-      index.insert(0, entry);
-      end += aligned(level_bytes(level));
-    }
-    header += index + format + keys;
-    header.resize(first_start);
-    file().write(header);
-  }
-
-  void append(const Pyramid& pyramid) override {
-    for (size_t level = layout().levels; level-- > 0;) {
-      for (const auto& face : pyramid) file().write(face[level]);
-      if (level > 0) file().write(std::string(aligned(level_bytes(level)) - level_bytes(level), '\0'));
+// The smallest level comes first, each with all its faces, and each aligned to both a sample and a word.
+LevelStarts ktx2_level_starts(const Layout& layout, uint64_t header_bytes) {
+  const uint64_t unit = std::lcm(layout.sample_bytes(), size_t{4});
+  LevelStarts starts(layout.faces, std::vector<uint64_t>(layout.levels));
+  uint64_t next = header_bytes;
+  for (size_t level = layout.levels; level-- > 0;) {
+    next = (next + unit - 1) / unit * unit;
+    for (std::vector<uint64_t>& face : starts) {
+      face[level] = next;
+      next += face_bytes(layout, level);
     }
   }
-
- private:
-  size_t level_bytes(size_t level) const {
-    return count_of(level_size(layout().size, level)) * layout().faces * layout().sample_bytes();
-  }
-
-  size_t aligned(size_t offset) const {
-    const size_t unit = std::lcm(layout().sample_bytes(), size_t{4});
-    return (offset + unit - 1) / unit * unit;
-  }
-};
+  return starts;
+}
 
 }  // namespace
 
-WriterPtr open_ktx2(const Destination& to) { return std::make_unique<Ktx2Writer>(to); }
+WriterPtr open_ktx2(const Destination& to) {
+  // Lay out the parts: the fixed header, the index of levels, the data format, the keys, and the samples.
+  constexpr size_t kFixedHeaderBytes = 80;
+  constexpr size_t kIndexEntryBytes = 24;
+  const Layout& layout = to.layout;
+  const std::string format = data_format(layout);
+  const std::string keys = key_values(layout);
+  const size_t format_start = kFixedHeaderBytes + kIndexEntryBytes * layout.levels;
+  const size_t keys_start = format_start + format.size();
+  LevelStarts starts = ktx2_level_starts(layout, keys_start + keys.size());
+
+  // Write all that comes before the samples.
+  std::string header = "\xabKTX 20\xbb\r\n\x1a\n";
+  put_little(header, 4,
+             {vulkan_format(layout), bytes_of(layout.dtype), layout.size[0], layout.size[1],
+              layout.is_volume ? layout.size[2] : 0, 0, layout.faces, layout.levels, 0});
+  put_little(header, 4, {format_start, format.size(), keys_start, keys.size(), 0, 0, 0, 0});
+  for (size_t level = 0; level < layout.levels; ++level) {
+    const size_t length = layout.faces * face_bytes(layout, level);
+    put_little(header, 8, {starts[0][level], length, length});
+  }
+  header += format + keys;
+  header.resize(starts[0].back());
+  to.file.write(header);
+  return open_levels(to, std::move(starts));
+}
 
 }  // namespace nb

@@ -31,7 +31,4 @@ struct Layout {
   bool is_grey_and_alpha() const { return type == MapType::Color && channels.size() == 2; }
 };
 
-// Encoded samples, by face and then by level.
-using Pyramid = std::vector<std::vector<Bytes>>;
-
 }  // namespace nb

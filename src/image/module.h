@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "image/layout.h"
+#include "platform/file.h"
 
 namespace nb {
 
@@ -14,10 +15,8 @@ namespace nb {
 class ModuleOutput {
  public:
   virtual ~ModuleOutput() = default;
+  // Whole rows in order, all of one level: level 0 first, and then each smaller one.
   virtual void write_rows(std::span<const uint8_t> samples) = 0;
-  virtual void write_levels(const std::vector<Bytes>& /*levels*/) {
-    throw std::invalid_argument("it holds no mip levels");
-  }
   virtual void close() = 0;
 };
 
@@ -63,9 +62,9 @@ struct ReadImage {
 class ImageModule {
  public:
   virtual ~ImageModule() = default;
-  // The descriptor must be empty, seekable and readable.
-  virtual std::unique_ptr<ModuleOutput> create(int descriptor, const std::string& format, const Layout& layout,
-                                               int threads) const = 0;
+  // The file must be empty, seekable and readable.
+  virtual std::unique_ptr<ModuleOutput> create(const platform::File& file, const std::string& format,
+                                               const Layout& layout, int threads) const = 0;
   // A codec may crash on a bad file, so only read_image calls this, in a process of its own.
   virtual ReadImage read(const ReadRequest& request) const = 0;
 };

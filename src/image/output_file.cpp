@@ -1,15 +1,13 @@
 #include "image/output_file.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <cerrno>
 #include <mutex>
 #include <set>
 #include <utility>
 
+#include "base/assert.h"
 #include "base/error.h"
+#include "platform/disk.h"
+#include "platform/process.h"
 
 namespace nb {
 namespace {
@@ -26,27 +24,30 @@ Drafts& drafts() {
   return *kDrafts;
 }
 
-void write_all(int descriptor, std::string_view bytes, const fs::path& path) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
-    if (written < 0 && errno == EPIPE) throw ClosedPipe();
-    if (written < 0 && errno != EINTR) fail_errno("write", path);
-    if (written > 0) bytes.remove_prefix(static_cast<size_t>(written));
+// Runs the action, and words any failure of the system as a failure to write `path`.
+template <class Action>
+auto writing(const fs::path& path, const Action& action) {
+  try {
+    return action();
+  } catch (const std::system_error& error) {
+    if (error.code() == std::errc::broken_pipe) throw ClosedPipe();
+    fail_io("write", path, error.code().message());
   }
 }
 
-int open_nameless() {
-  const std::string folder = environment("TMPDIR");
-  std::string name = (folder.empty() ? "/tmp" : folder) + "/noisebake-XXXXXX";
-  const std::lock_guard lock(drafts().mutex);
-  const int descriptor = mkostemp(name.data(), O_CLOEXEC);
-  if (descriptor >= 0) unlink(name.c_str());
-  return descriptor;
+std::string_view as_text(std::span<const uint8_t> bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+void copy_whole(const platform::File& from, const platform::File& to) {
+  std::string buffer(size_t{1} << 20U, '\0');
+  for (uint64_t offset = 0; const size_t count = from.read_at(offset, buffer); offset += count)
+    to.write({buffer.data(), count});
 }
 
 }  // namespace
 
-bool is_standard_output(const fs::path& path) { return path == "-" || path == "/dev/stdout"; }
+bool is_standard_output(const fs::path& path) { return path == "-" || path == platform::kStandardOutputPath; }
 
 bool is_stream(const fs::path& path) {
   std::error_code error;
@@ -66,91 +67,96 @@ fs::path final_target(const fs::path& path) {
 }
 
 OutputFile::OutputFile(const fs::path& path, bool seeks) : path_(path) {
-  try {
-    if (!is_stream(path)) {
-      open_draft();
-      return;
-    }
-    descriptor_ =
-        is_standard_output(path) ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
-    if (descriptor_ >= 0 && seeks) stream_ = std::exchange(descriptor_, open_nameless());
-    if (descriptor_ < 0) fail_errno("write", path);
-  } catch (...) {
-    discard();
-    throw;
+  if (!is_stream(path)) {
+    open_draft();
+    return;
   }
+  file_ = writing(path, [&] {
+    return is_standard_output(path) ? platform::File::duplicate(platform::Stream::Output)
+                                    : platform::File::open_to_write(path);
+  });
+  if (seeks) stream_ = std::exchange(file_, open_scratch());
 }
 
 void OutputFile::open_draft() {
+  // Refuse now what the last step, the renaming, would refuse.
   target_ = final_target(path_);
-  struct stat earlier {};
-  const bool replaces = stat(target_.c_str(), &earlier) == 0;
-  if (!replaces && errno == ENAMETOOLONG) fail_errno("write", path_);
-  if (!path_.has_filename() || (replaces && S_ISDIR(earlier.st_mode))) fail_io("write", path_, "it is a folder");
   std::error_code error;
+  const bool is_folder = fs::is_directory(target_, error);
+  if (error == std::errc::filename_too_long) fail_io("write", path_, error.message());
+  if (!path_.has_filename() || is_folder) fail_io("write", path_, "it is a folder");
+
   fs::create_directories(target_.parent_path(), error);
   if (error) fail_io("make the folder for", path_, error.message());
+
+  // Take the first free name, and list it before a signal can end the process.
+  const std::string prefix = ".noisebake-" + std::to_string(platform::process_id()) + "-";
   const std::lock_guard lock(drafts().mutex);
-  while (descriptor_ < 0) {
-    const fs::path draft = target_.parent_path() /
-                           (".noisebake-" + std::to_string(getpid()) + "-" + std::to_string(++drafts().made) + ".tmp");
-    descriptor_ = open(draft.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor_ < 0 && errno != EEXIST) fail_errno("write", path_);
-    if (descriptor_ >= 0) drafts().paths.insert(draft_ = draft);
+  while (!file_.is_open()) {
+    const fs::path draft = target_.parent_path() / (prefix + std::to_string(++drafts().made) + ".tmp");
+    if (auto created = writing(path_, [&] { return platform::File::create_new(draft); })) {
+      file_ = std::move(*created);
+      drafts().paths.insert(draft_ = draft);
+    }
   }
-  if (!replaces) return;
-  // Only root may give a file away, and some file systems have no permissions: neither stops the render.
-  std::ignore = fchown(descriptor_, earlier.st_uid, earlier.st_gid);
-  fchmod(descriptor_, earlier.st_mode & 0777U);
+  file_.copy_owner_and_permissions(target_);
 }
 
-OutputFile::~OutputFile() { discard(); }
+platform::File OutputFile::open_scratch() const {
+  const fs::path folder = draft_.empty() ? platform::temporary_folder() : draft_.parent_path();
+  // It has a name for a moment, during which no signal may end the process.
+  const std::lock_guard lock(drafts().mutex);
+  return writing(path_, [&] { return platform::File::create_nameless(folder); });
+}
 
-void OutputFile::discard() {
-  if (descriptor_ >= 0) ::close(descriptor_);
-  if (stream_ >= 0) ::close(stream_);
+OutputFile::~OutputFile() {
+  file_ = {};
   if (draft_.empty()) return;
   const std::lock_guard lock(drafts().mutex);
-  unlink(draft_.c_str());
+  std::error_code ignored;
+  fs::remove(draft_, ignored);
   drafts().paths.erase(draft_);
 }
 
 void OutputFile::write(std::string_view text) {
-  if (memory_ != nullptr) memory_->append(text);
-  if (memory_ == nullptr) write_all(descriptor_, text, path_);
+  if (memory_ != nullptr) {
+    memory_->append(text);
+  } else {
+    writing(path_, [&] { file_.write(text); });
+  }
 }
 
-void OutputFile::write(std::span<const uint8_t> bytes) {
-  write({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+void OutputFile::write(std::span<const uint8_t> bytes) { write(as_text(bytes)); }
+
+void OutputFile::write_at(uint64_t offset, std::span<const uint8_t> bytes) const {
+  NB_ASSERT(!draft_.empty() || stream_.is_open());
+  writing(path_, [&] { file_.write_at(offset, as_text(bytes)); });
 }
 
 void OutputFile::close() {
-  if (stream_ >= 0) {
-    std::string piece(size_t{1} << 20U, '\0');
-    for (off_t at = 0;;) {
-      const ssize_t count = pread(descriptor_, piece.data(), piece.size(), at);
-      if (count < 0) fail_errno("write", path_);
-      if (count == 0) break;
-      write_all(stream_, {piece.data(), static_cast<size_t>(count)}, path_);
-      at += count;
+  if (memory_ != nullptr) return;
+  writing(path_, [&] {
+    if (stream_.is_open()) {
+      copy_whole(file_, stream_);
+      file_ = std::exchange(stream_, {});
     }
-    ::close(std::exchange(descriptor_, std::exchange(stream_, -1)));
-  }
-  if (memory_ == nullptr && ::close(std::exchange(descriptor_, -1)) != 0) fail_errno("write", path_);
+    file_.close();
+  });
 }
 
 void OutputFile::commit(const std::vector<std::unique_ptr<OutputFile>>& files) {
   const std::lock_guard lock(drafts().mutex);
   for (const auto& file : files) {
     if (file->draft_.empty()) continue;
-    if (rename(file->draft_.c_str(), file->target_.c_str()) != 0) fail_errno("write", file->path_);
+    writing(file->path_, [&] { fs::rename(file->draft_, file->target_); });
     drafts().paths.erase(std::exchange(file->draft_, {}));
   }
 }
 
 void OutputFile::abandon_all() {
   drafts().mutex.lock();
-  for (const std::string& path : drafts().paths) unlink(path.c_str());
+  std::error_code ignored;
+  for (const std::string& path : drafts().paths) fs::remove(path, ignored);
 }
 
 void replace_file(const fs::path& path, std::string_view text) {

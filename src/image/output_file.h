@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/files.h"
+#include "platform/file.h"
 
 namespace nb {
 
@@ -26,9 +27,15 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
 
   const fs::path& path() const { return path_; }
-  int descriptor() const { return descriptor_; }
+  // For a codec that reads and writes by itself.
+  const platform::File& handle() const { return file_; }
   void write(std::span<const uint8_t> bytes);
   void write(std::string_view text);
+  // Safe on any thread. Only for a file that was opened with `seeks`.
+  void write_at(uint64_t offset, std::span<const uint8_t> bytes) const;
+  // A nameless file for its writer's own use. It lies beside the draft if there is one, since the temporary folder
+  // may be small, or held in memory.
+  platform::File open_scratch() const;
   void close();
   // Where the bytes lie between `close` and `commit`; empty when they went straight to their target.
   const fs::path& draft() const { return draft_; }
@@ -40,14 +47,13 @@ class OutputFile {
 
  private:
   void open_draft();
-  void discard();
 
-  fs::path path_;
-  fs::path target_;
-  fs::path draft_;
+  fs::path path_;    // as the user gave it
+  fs::path target_;  // what the draft will replace
+  fs::path draft_;   // not empty exactly while a draft is on the disk
   std::string* memory_ = nullptr;
-  int descriptor_ = -1;
-  int stream_ = -1;  // where a nameless file goes when it is closed
+  platform::File file_;    // takes the writes: the draft, the stream itself, or a nameless file
+  platform::File stream_;  // open only when `file_` is nameless; it gets a copy on `close`
 };
 
 // Whether the path is standard output, a pipe or a device.

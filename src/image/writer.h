@@ -18,13 +18,23 @@ struct Strip {
 // The slow part of encoding. It runs on any thread, in any order, and perhaps before the strip's file is open.
 using Packer = void (*)(const Layout&, Strip&);
 
-// Gets either every strip in order, or one pyramid; and then `finish`.
+// Part of a mip level, stored as a strip's samples are.
+struct LevelRows {
+  size_t face = 0;
+  size_t level = 1;
+  size_t first_row = 0;                // counted through the level's slices
+  std::span<const uint8_t> samples{};  // whole rows
+};
+
+// Gets every row of every level exactly once, and then `finish`. It keeps no reference to the samples.
 class Writer {
  public:
   Writer(OutputFile& file, const Layout& layout) : file_(file), layout_(layout) {}
   virtual ~Writer() = default;
+  // Level 0, in order: all faces, one after another.
   virtual void append(const Strip& strip) { file_.write(strip.samples); }
-  virtual void append(const Pyramid& pyramid);
+  // Levels from 1 on: from any thread, in any order, concurrently with `append` and other puts.
+  virtual void put(const LevelRows& rows);
   virtual void finish() {}
 
  protected:

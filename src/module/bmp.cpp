@@ -39,8 +39,8 @@ std::string bmp_header(const Layout& layout) {
 // Rows run from the bottom up, with blue before red.
 class BmpOutput : public ModuleOutput {
  public:
-  BmpOutput(int descriptor, const Layout& layout)
-      : layout_(layout), file_(descriptor), header_(bmp_header(layout)), rows_left_(layout.size[1]) {
+  BmpOutput(const platform::File& file, const Layout& layout)
+      : layout_(layout), file_(file), header_(bmp_header(layout)), rows_left_(layout.size[1]) {
     file_.write(header_.data(), header_.size());
   }
 
@@ -67,8 +67,8 @@ class BmpOutput : public ModuleOutput {
 
 }  // namespace
 
-std::unique_ptr<ModuleOutput> create_bmp(int descriptor, const Layout& layout) {
-  return std::make_unique<BmpOutput>(descriptor, layout);
+std::unique_ptr<ModuleOutput> create_bmp(const platform::File& file, const Layout& layout) {
+  return std::make_unique<BmpOutput>(file, layout);
 }
 
 }  // namespace nb

@@ -1,49 +1,54 @@
-// A descriptor as codecs want it: with a position, and with the first failure kept, since they may not pass it on.
+// A file as codecs want it: with a position, and with the first failure kept, since they may not pass it on.
 #pragma once
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <cstdint>
 #include <stdexcept>
-#include <system_error>
+
+#include "platform/file.h"
 
 namespace nb {
 
 class CursorFile {
  public:
-  explicit CursorFile(int descriptor) : descriptor_(descriptor) {}
+  explicit CursorFile(const platform::File& file) : file_(file) {}
 
   int64_t position = 0;
   size_t size() const { return size_; }
 
   size_t read(void* bytes, size_t count) {
-    const ssize_t got = std::max<ssize_t>(pread(descriptor_, bytes, count, position), 0);
-    position += got;
-    return static_cast<size_t>(got);
+    size_t got = 0;
+    keep_failure([&] { got = file_.read_at(static_cast<uint64_t>(position), {static_cast<char*>(bytes), count}); });
+    position += static_cast<int64_t>(got);
+    return got;
   }
 
   // It claims success even after a failure, because some codecs crash or print when a write is short.
   size_t write(const void* bytes, size_t count) {
-    for (size_t done = 0; done < count && failure_ == 0;) {
-      const ssize_t written = pwrite(descriptor_, static_cast<const char*>(bytes) + done, count - done,
-                                     position + static_cast<int64_t>(done));
-      if (written < 0 && errno != EINTR) failure_ = errno;
-      done += static_cast<size_t>(std::max<ssize_t>(written, 0));
-    }
+    if (!failure_)
+      keep_failure([&] { file_.write_at(static_cast<uint64_t>(position), {static_cast<const char*>(bytes), count}); });
     position += static_cast<int64_t>(count);
     size_ = std::max(size_, static_cast<size_t>(position));
     return count;
   }
 
   void check() const {
-    if (failure_ != 0) throw std::runtime_error(std::generic_category().message(failure_));
+    if (failure_) throw std::runtime_error(failure_.message());
   }
 
  private:
-  int descriptor_;
-  size_t size_ = 0;
-  int failure_ = 0;
+  // No exception may pass through a codec written in C.
+  template <class Action>
+  void keep_failure(const Action& action) {
+    try {
+      action();
+    } catch (const std::system_error& error) {
+      if (!failure_) failure_ = error.code();
+    }
+  }
+
+  const platform::File& file_;
+  size_t size_ = 0;  // as if every write had succeeded
+  std::error_code failure_;
 };
 
 }  // namespace nb

@@ -48,8 +48,8 @@ Owned<opj_stream_t> stream_to(CursorFile& file) {
 
 class Jpeg2000Output : public ModuleOutput {
  public:
-  Jpeg2000Output(int descriptor, const Layout& layout, bool has_boxes, int threads)
-      : layout_(layout), file_(descriptor), has_boxes_(has_boxes), threads_(threads), image_(blank_image(layout)) {}
+  Jpeg2000Output(const platform::File& file, const Layout& layout, bool has_boxes, int threads)
+      : layout_(layout), file_(file), has_boxes_(has_boxes), threads_(threads), image_(blank_image(layout)) {}
 
   void write_rows(std::span<const uint8_t> samples) override {
     const size_t width = bytes_of(layout_.dtype);
@@ -91,8 +91,9 @@ class Jpeg2000Output : public ModuleOutput {
 
 }  // namespace
 
-std::unique_ptr<ModuleOutput> create_jpeg2000(int descriptor, const Layout& layout, bool has_boxes, int threads) {
-  return std::make_unique<Jpeg2000Output>(descriptor, layout, has_boxes, threads);
+std::unique_ptr<ModuleOutput> create_jpeg2000(const platform::File& file, const Layout& layout, bool has_boxes,
+                                              int threads) {
+  return std::make_unique<Jpeg2000Output>(file, layout, has_boxes, threads);
 }
 
 }  // namespace nb

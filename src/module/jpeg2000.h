@@ -7,6 +7,7 @@
 namespace nb {
 
 // Without its boxes, the file is a bare codestream.
-std::unique_ptr<ModuleOutput> create_jpeg2000(int descriptor, const Layout& layout, bool has_boxes, int threads);
+std::unique_ptr<ModuleOutput> create_jpeg2000(const platform::File& file, const Layout& layout, bool has_boxes,
+                                              int threads);
 
 }  // namespace nb

@@ -13,6 +13,7 @@
 #include "module/jpeg2000.h"
 #include "module/read_image.h"
 #include "module/tiff.h"
+#include "module/tile_rows.h"
 #include "module/webp.h"
 
 namespace nb {
@@ -20,7 +21,7 @@ namespace {
 
 class DescriptorProxy : public OIIO::Filesystem::IOProxy {
  public:
-  explicit DescriptorProxy(int descriptor) : IOProxy("", Write), file_(descriptor) {}
+  explicit DescriptorProxy(const platform::File& file) : IOProxy("", Write), file_(file) {}
   const char* proxytype() const override { return "descriptor"; }
   size_t size() const override { return file_.size(); }
   size_t read(void* bytes, size_t count) override { return advance(pread(bytes, count, m_pos)); }
@@ -103,7 +104,7 @@ OIIO::ImageSpec spec_of(const std::string& format, const Layout& layout) {
   if (layout.type == MapType::Color) spec.attribute("oiio:ColorSpace", layout.is_srgb() ? "sRGB" : "Linear");
   if (!layout.compression.empty()) spec.attribute("compression", compression_of(format, layout));
   if (layout.levels > 1) {
-    spec.tile_width = spec.tile_height = 64;
+    spec.tile_width = spec.tile_height = static_cast<int>(kTileSide);
     spec.tile_depth = 1;
     spec.attribute("textureformat", "Plain Texture");
     spec.attribute("wrapmodes", wrap_modes(layout));
@@ -124,11 +125,11 @@ void pad_last_iff_tile(DescriptorProxy& file) {
 
 class Output : public ModuleOutput {
  public:
-  Output(int descriptor, const std::string& format, const Layout& layout, int threads)
+  Output(const platform::File& file, const std::string& format, const Layout& layout, int threads)
       : layout_(layout),
         format_(format),
         spec_(spec_of(format, layout)),
-        proxy_(descriptor),
+        proxy_(file),
         name_("texture." + format),
         output_(OIIO::ImageOutput::create(name_)) {
     if (!output_) throw std::runtime_error(OIIO::geterror());
@@ -143,34 +144,13 @@ class Output : public ModuleOutput {
       throw std::invalid_argument(refusal + std::to_string(spec_.nchannels) + " channels");
   }
 
-  // Codecs compress whole groups of rows, side by side when they get several.
   void write_rows(std::span<const uint8_t> samples) override {
-    pending_.insert(pending_.end(), samples.begin(), samples.end());
-    const auto rows = static_cast<int>(pending_.size() / layout_.row_bytes());
-    const int ready = row_ + rows == spec_.height ? rows : pending_.size() < (size_t{4} << 20U) ? 0 : rows / 32 * 32;
-    if (ready == 0) return;
-    // A few codecs take only tiles.
-    if (output_->spec().tile_width > 0)
-      return rows < spec_.height ? void() : check(output_->write_image(spec_.format, pending_.data()));
-    // The HEIF codec copies as many bytes as its own rows have, which are padded.
-    constexpr size_t kOverrun = 1024;
-    pending_.resize(pending_.size() + kOverrun);
-    check(output_->write_scanlines(row_, row_ + ready, 0, spec_.format, pending_.data()));
-    pending_.resize(pending_.size() - kOverrun);
-    pending_.erase(pending_.begin(),
-                   pending_.begin() + static_cast<std::ptrdiff_t>(static_cast<size_t>(ready) * layout_.row_bytes()));
-    row_ += ready;
-  }
-
-  void write_levels(const std::vector<Bytes>& levels) override {
-    for (size_t level = 0; level < levels.size(); ++level) {
-      if (level > 0) {
-        spec_.full_width = spec_.width = std::max(spec_.width / 2, 1);
-        spec_.full_height = spec_.height = std::max(spec_.height / 2, 1);
-        check(output_->open(name_, spec_, OIIO::ImageOutput::AppendMIPLevel));
-      }
-      check(output_->write_image(spec_.format, levels[level].data()));
+    if (layout_.levels > 1) {
+      tile_rows_.add(samples, [&](const TileRow& row) { write_tile_row(row); });
+      return;
     }
+    pending_.insert(pending_.end(), samples.begin(), samples.end());
+    write_pending();
   }
 
   void close() override {
@@ -182,6 +162,41 @@ class Output : public ModuleOutput {
   }
 
  private:
+  // Codecs compress whole groups of rows, side by side when they get several. So rows wait until there are many.
+  void write_pending() {
+    constexpr size_t kWorthWriting = size_t{4} << 20U;
+    constexpr int kGroupRows = 32;
+    const auto rows = static_cast<int>(pending_.size() / layout_.row_bytes());
+    const bool is_last = row_ + rows == spec_.height;
+
+    // A few codecs take only tiles, and get the whole image at once.
+    if (output_->spec().tile_width > 0) {
+      if (is_last) check(output_->write_image(spec_.format, pending_.data()));
+      return;
+    }
+
+    const int ready = is_last ? rows : pending_.size() < kWorthWriting ? 0 : rows / kGroupRows * kGroupRows;
+    if (ready == 0) return;
+    // The HEIF codec copies as many bytes as its own rows have, which are padded.
+    constexpr size_t kOverrun = 1024;
+    pending_.resize(pending_.size() + kOverrun);
+    check(output_->write_scanlines(row_, row_ + ready, 0, spec_.format, pending_.data()));
+    pending_.resize(pending_.size() - kOverrun);
+    pending_.erase(pending_.begin(),
+                   pending_.begin() + static_cast<std::ptrdiff_t>(static_cast<size_t>(ready) * layout_.row_bytes()));
+    row_ += ready;
+  }
+
+  void write_tile_row(const TileRow& row) {
+    if (row.starts_level() && row.level > 0) {
+      spec_.full_width = spec_.width = static_cast<int>(row.level_width);
+      spec_.full_height = spec_.height = static_cast<int>(row.level_height);
+      check(output_->open(name_, spec_, OIIO::ImageOutput::AppendMIPLevel));
+    }
+    check(output_->write_tiles(0, spec_.width, static_cast<int>(row.top), static_cast<int>(row.bottom()), 0, 1,
+                               spec_.format, row.samples.data()));
+  }
+
   void check(bool succeeded) const {
     const std::string reason = output_->geterror();
     proxy_.check();
@@ -195,23 +210,24 @@ class Output : public ModuleOutput {
   std::unique_ptr<MemoryFile> memory_;
   std::string name_;
   std::unique_ptr<OIIO::ImageOutput> output_;
-  Bytes pending_;
+  TileRowGatherer tile_rows_{layout_};  // with mips
+  Bytes pending_;                       // without: the rows from `row_` on, which the codec is yet to get
   int row_ = 0;
 };
 
 class Module : public ImageModule {
  public:
-  std::unique_ptr<ModuleOutput> create(int descriptor, const std::string& format, const Layout& layout,
+  std::unique_ptr<ModuleOutput> create(const platform::File& file, const std::string& format, const Layout& layout,
                                        int threads) const override {
-    if (format == "tif" || format == "tx" || format == "env") return create_tiff(descriptor, layout);
-    if (format == "webp") return create_webp(descriptor, layout);
-    if (format == "jp2" || format == "j2k") return create_jpeg2000(descriptor, layout, format == "jp2", threads);
-    if (format == "bmp") return create_bmp(descriptor, layout);
+    if (format == "tif" || format == "tx" || format == "env") return create_tiff(file, layout, format == "tx");
+    if (format == "webp") return create_webp(file, layout);
+    if (format == "jp2" || format == "j2k") return create_jpeg2000(file, layout, format == "jp2", threads);
+    if (format == "bmp") return create_bmp(file, layout);
     // Debian's build prints debugging notes unless it is told not to.
     static const bool kConfigured = OIIO::attribute("debug", 0) && OIIO::attribute("threads", threads) &&
                                     OIIO::attribute("exr_threads", threads > 1 ? threads : -1);
     std::ignore = kConfigured;
-    return std::make_unique<Output>(descriptor, format, layout, threads);
+    return std::make_unique<Output>(file, format, layout, threads);
   }
 
   ReadImage read(const ReadRequest& request) const override { return read_image_file(request); }

@@ -3,11 +3,10 @@
 #include <tiffio.h>
 
 #include "module/cursor_file.h"
+#include "module/tile_rows.h"
 
 namespace nb {
 namespace {
-
-constexpr size_t kTile = 64;
 
 CursorFile& file_of(thandle_t handle) { return *static_cast<CursorFile*>(handle); }
 
@@ -35,9 +34,11 @@ TIFF* open_tiff(CursorFile& file, bool is_big) {
 class TiffOutput : public ModuleOutput {
  public:
   // Mips, and a compression that does not pay, can each add to the plain size.
-  TiffOutput(int descriptor, const Layout& layout)
+  TiffOutput(const platform::File& file, const Layout& layout, bool is_tiled)
       : layout_(layout),
-        file_(descriptor),
+        is_tiled_(is_tiled),
+        tile_rows_(layout),
+        file_(file),
         tiff_(open_tiff(file_, layout.row_bytes() * layout.rows() > size_t{2} << 30U), TIFFClose) {
     check(tiff_ != nullptr);
     if (!layout.is_srgb()) return;
@@ -51,33 +52,10 @@ class TiffOutput : public ModuleOutput {
   }
 
   void write_rows(std::span<const uint8_t> samples) override {
-    for (Bytes row; !samples.empty(); samples = samples.subspan(row.size())) {
-      if (row_ == 0) {
-        describe(layout_.size[0], layout_.size[1]);
-        set(TIFFTAG_ROWSPERSTRIP, 32U);
-      }
-      row.assign(samples.data(), samples.data() + layout_.row_bytes());  // the predictor works in place
-      check(TIFFWriteScanline(tiff_.get(), row.data(), row_++, 0) > 0);
-      if (row_ < layout_.size[1]) continue;
-      check(TIFFWriteDirectory(tiff_.get()) != 0);
-      row_ = 0;
-    }
-  }
-
-  void write_levels(const std::vector<Bytes>& levels) override {
-    for (size_t level = 0; level < levels.size(); ++level) {
-      const size_t width = std::max<size_t>(layout_.size[0] >> level, 1);
-      const size_t height = std::max<size_t>(layout_.size[1] >> level, 1);
-      describe(width, height);
-      if (level > 0) set(TIFFTAG_SUBFILETYPE, uint32_t{FILETYPE_REDUCEDIMAGE});
-      set(TIFFTAG_TILEWIDTH, uint32_t{kTile});
-      set(TIFFTAG_TILELENGTH, uint32_t{kTile});
-      set(TIFFTAG_PIXAR_TEXTUREFORMAT, "Plain Texture");
-      set(TIFFTAG_PIXAR_WRAPMODES, wrap_modes(layout_).c_str());
-      for (size_t y = 0; y < height; y += kTile) {
-        for (size_t x = 0; x < width; x += kTile) write_tile(levels[level], width, x, y);
-      }
-      check(TIFFWriteDirectory(tiff_.get()) != 0);
+    if (is_tiled_) {
+      tile_rows_.add(samples, [&](const TileRow& row) { write_tile_row(row); });
+    } else {
+      write_scanlines(samples);
     }
   }
 
@@ -126,17 +104,48 @@ class TiffOutput : public ModuleOutput {
     described_ = true;
   }
 
-  void write_tile(const Bytes& image, size_t width, size_t x, size_t y) {
-    const size_t bytes = layout_.sample_bytes();
-    Bytes tile(kTile * kTile * bytes);
-    for (size_t row = 0; row < kTile && (y + row) * width * bytes < image.size(); ++row) {
-      std::copy_n(&image[((y + row) * width + x) * bytes], std::min(kTile, width - x) * bytes,
-                  &tile[row * kTile * bytes]);
+  void write_scanlines(std::span<const uint8_t> samples) {
+    for (Bytes row; !samples.empty(); samples = samples.subspan(row.size())) {
+      if (row_ == 0) {
+        describe(layout_.size[0], layout_.size[1]);
+        set(TIFFTAG_ROWSPERSTRIP, 32U);
+      }
+      row.assign(samples.data(), samples.data() + layout_.row_bytes());  // the predictor works in place
+      check(TIFFWriteScanline(tiff_.get(), row.data(), row_++, 0) > 0);
+      if (row_ < layout_.size[1]) continue;
+      check(TIFFWriteDirectory(tiff_.get()) != 0);
+      row_ = 0;
     }
-    check(TIFFWriteTile(tiff_.get(), tile.data(), static_cast<uint32_t>(x), static_cast<uint32_t>(y), 0, 0) > 0);
+  }
+
+  void write_tile_row(const TileRow& row) {
+    if (row.starts_level()) {
+      describe(row.level_width, row.level_height);
+      if (row.level > 0) set(TIFFTAG_SUBFILETYPE, uint32_t{FILETYPE_REDUCEDIMAGE});
+      set(TIFFTAG_TILEWIDTH, uint32_t{kTileSide});
+      set(TIFFTAG_TILELENGTH, uint32_t{kTileSide});
+      set(TIFFTAG_PIXAR_TEXTUREFORMAT, "Plain Texture");
+      set(TIFFTAG_PIXAR_WRAPMODES, wrap_modes(layout_).c_str());
+    }
+    for (size_t left = 0; left < row.level_width; left += kTileSide) write_tile(row, left);
+    if (row.ends_level()) check(TIFFWriteDirectory(tiff_.get()) != 0);
+  }
+
+  // What lies past the level's edge is 0.
+  void write_tile(const TileRow& row, size_t left) {
+    const size_t bytes = layout_.sample_bytes();
+    Bytes tile(kTileSide * kTileSide * bytes);
+    for (size_t y = 0; y < row.bottom() - row.top; ++y) {
+      std::copy_n(&row.samples[(y * row.level_width + left) * bytes],
+                  std::min(kTileSide, row.level_width - left) * bytes, &tile[y * kTileSide * bytes]);
+    }
+    check(TIFFWriteTile(tiff_.get(), tile.data(), static_cast<uint32_t>(left), static_cast<uint32_t>(row.top), 0, 0) >
+          0);
   }
 
   const Layout& layout_;
+  bool is_tiled_;
+  TileRowGatherer tile_rows_;
   CursorFile file_;
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_;
   uint64_t exif_ = 0;
@@ -146,8 +155,8 @@ class TiffOutput : public ModuleOutput {
 
 }  // namespace
 
-std::unique_ptr<ModuleOutput> create_tiff(int descriptor, const Layout& layout) {
-  return std::make_unique<TiffOutput>(descriptor, layout);
+std::unique_ptr<ModuleOutput> create_tiff(const platform::File& file, const Layout& layout, bool is_tiled) {
+  return std::make_unique<TiffOutput>(file, layout, is_tiled);
 }
 
 }  // namespace nb

@@ -6,6 +6,7 @@
 
 namespace nb {
 
-std::unique_ptr<ModuleOutput> create_tiff(int descriptor, const Layout& layout);
+// A tiled file is a texture, with a page for each level. Any other has a page for each slice.
+std::unique_ptr<ModuleOutput> create_tiff(const platform::File& file, const Layout& layout, bool is_tiled);
 
 }  // namespace nb

@@ -9,7 +9,7 @@ namespace {
 
 class WebpOutput : public ModuleOutput {
  public:
-  WebpOutput(int descriptor, const Layout& layout) : layout_(layout), file_(descriptor) {}
+  WebpOutput(const platform::File& file, const Layout& layout) : layout_(layout), file_(file) {}
 
   void write_rows(std::span<const uint8_t> samples) override {
     samples_.insert(samples_.end(), samples.begin(), samples.end());
@@ -56,8 +56,8 @@ class WebpOutput : public ModuleOutput {
 
 }  // namespace
 
-std::unique_ptr<ModuleOutput> create_webp(int descriptor, const Layout& layout) {
-  return std::make_unique<WebpOutput>(descriptor, layout);
+std::unique_ptr<ModuleOutput> create_webp(const platform::File& file, const Layout& layout) {
+  return std::make_unique<WebpOutput>(file, layout);
 }
 
 }  // namespace nb

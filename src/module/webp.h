@@ -5,6 +5,6 @@
 
 namespace nb {
 
-std::unique_ptr<ModuleOutput> create_webp(int descriptor, const Layout& layout);
+std::unique_ptr<ModuleOutput> create_webp(const platform::File& file, const Layout& layout);
 
 }  // namespace nb

@@ -30,7 +30,6 @@ void cut_into_strips(const Target& target, std::span<const uint8_t> rows, std::v
 struct Sink::OpenFile {
   OutputFile* file = nullptr;
   Layout layout;
-  Pyramid levels;
   WriterPtr writer;
   // Buffered rows, from `rows_written` on; and, for mips, each map's floats by face.
   Bytes rows;
@@ -88,7 +87,7 @@ void Sink::deliver(const Piece& piece) {
 
 void Sink::open(size_t number, OpenFile& file) {
   const Layout& layout = file.layout;
-  file.file = &open_(target_.path(sweep_.geometry, number), target_.format.uses_module());
+  file.file = &open_(target_.path(sweep_.geometry, number), target_.format.seeks(layout));
   file.writer = target_.format.open({*file.file, layout, target_.format.name(), sweep_.threads});
   if (!is_buffered()) return;
   // An atlas needs only one row of its tiles at a time, unless the last row is to come first.
@@ -133,7 +132,7 @@ void Sink::write_rows(OpenFile& file) const {
 }
 
 // Each level is filtered from the floats of the one before: in linear light, and before normals are renormalised.
-Pyramid Sink::pyramid(OpenFile& file) const {
+void Sink::put_levels(OpenFile& file) const {
   const Layout& layout = file.layout;
   AxisRules rules;
   for (size_t axis = 0; axis < 3; ++axis) rules[axis].wraps = sweep_.geometry.wraps(axis);
@@ -142,13 +141,11 @@ Pyramid Sink::pyramid(OpenFile& file) const {
     if (feed_.has_opacity[k]) std::ranges::transform(file.floats[k], file.floats[k].begin(), weighted_by_alpha);
   }
 
-  Pyramid faces(layout.faces);
-  const size_t face_bytes = file.rows.size() / layout.faces;
   for (size_t face = 0; face < layout.faces; ++face) {
-    faces[face].emplace_back(file.rows.data() + face * face_bytes, file.rows.data() + (face + 1) * face_bytes);
     for (size_t level = 1; level < layout.levels; ++level) {
       const Size3 size = level_size(layout.size, level);
-      uint8_t* to = faces[face].emplace_back(count_of(size) * layout.sample_bytes()).data();
+      Bytes samples(count_of(size) * layout.sample_bytes());
+      uint8_t* to = samples.data();
       for (size_t k = 0; k < feed_.stored.size(); ++k) {
         Encoding encoding = sweep_.encodings[feed_.stored[k]];
         encoding.renormalise = true;
@@ -159,14 +156,14 @@ Pyramid Sink::pyramid(OpenFile& file) const {
         scatter(encoded.data(), encoding.sample_bytes(), count_of(size), to, layout.sample_bytes());
         to += encoding.sample_bytes();
       }
+      file.writer->put({face, level, 0, samples});
     }
   }
-  return faces;
 }
 
 void Sink::finish(OpenFile& file) const {
-  if (target_.is_mipped()) file.writer->append(file.levels = pyramid(file));
-  while (target_.atlas && !target_.is_mipped() && file.rows_written < file.layout.rows()) write_rows(file);
+  if (target_.is_mipped()) put_levels(file);
+  while (is_buffered() && file.rows_written < file.layout.rows()) write_rows(file);
   file.writer->finish();
   file.file->close();
 }

@@ -38,7 +38,7 @@ class Sink {
   void buffer(const Piece& piece, size_t sheet, OpenFile& file) const;
   void write_rows(OpenFile& file) const;
   void finish(OpenFile& file) const;
-  Pyramid pyramid(OpenFile& file) const;
+  void put_levels(OpenFile& file) const;
 
   const Target& target_;
   Feed feed_;
