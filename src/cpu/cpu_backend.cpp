@@ -230,24 +230,9 @@ std::unique_ptr<Backend> make_cpu_backend(const Plan& plan, const std::vector<En
   return std::make_unique<CpuBackend>(plan, encodings, kernels);
 }
 
-Bytes encode_image(const FloatImage& image, Encoding encoding) {
-  std::iota(encoding.channels.begin(), encoding.channels.end(), 0);
-  encoding.dither.reset();
-  Machine machine(*instruction_sets().front(), nullptr);
-  Program encoder(machine, *encoder_routine({encoding}));
-  for (size_t c = 0; c < image.channels; ++c) encoder.input(c) = {machine.allocate(kBlock)};
-  Bytes bytes(count_of(image.size) * encoding.sample_bytes());
-  for (size_t first = 0; first < count_of(image.size); first += kBlock) {
-    const size_t count = std::min(kBlock, count_of(image.size) - first);
-    for (size_t c = 0; c < image.channels; ++c) {
-      for (size_t i = 0; i < count; ++i)
-        encoder.input(c).words[i] = std::bit_cast<uint32_t>(image.values[(first + i) * image.channels + c]);
-    }
-    encoder.run(kBlock);
-    machine.kernels().pack(encoder.outputs().data(), image.channels, bytes_of(encoding.dtype),
-                           {kBlock, 1, count, &bytes[first * encoding.sample_bytes()], 0});
-  }
-  return bytes;
+bool has_fused_kernel(const KernelSet& kernels, const Routine& routine) {
+  const auto is_it = [&](const auto& entry) { return routine.name == entry.name; };
+  return std::ranges::any_of(kernels.routines, is_it) || std::ranges::any_of(kernels.samplers, is_it);
 }
 
 }  // namespace nb

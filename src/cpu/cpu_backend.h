@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cpu/kernels.h"
+#include "cpu/row_encoder.h"
 #include "plan/backend.h"
 
 namespace nb {
@@ -10,7 +11,7 @@ namespace nb {
 std::unique_ptr<Backend> make_cpu_backend(const Plan& plan, const std::vector<Encoding>& encodings,
                                           const KernelSet& kernels);
 
-// Encodes samples that are already in memory, as a render would have, without dither.
-Bytes encode_image(const FloatImage& image, Encoding encoding);
+// Whether the build compiled the routine, or the sampler, to one kernel. Any other runs an operation at a time.
+bool has_fused_kernel(const KernelSet& kernels, const Routine& routine);
 
 }  // namespace nb
