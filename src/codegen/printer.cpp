@@ -21,7 +21,7 @@ std::string variable_name(const Graph& graph, Id id) {
 // A choice between a value and zero bits.
 bool is_kept(const Graph& graph, const Node& node) {
   return node.op == Op::Select && graph[node.args[2]].op == Op::Constant &&
-         lane_bits(graph[node.args[2]].value, node.type) == 0;
+         lane_bits(graph[node.args[2]].number(), node.type) == 0;
 }
 
 }  // namespace
@@ -55,12 +55,19 @@ std::string prelude(Language language) {
          "#define nb_read(i) nb_pool[i]\n";
 }
 
+bool Printer::takes_pool(const Routine& routine) const {
+  return (routine.reads_pool || !routine.fields_read.empty()) && !options_.pool_parameter.empty();
+}
+
 std::string Printer::expression(const Graph& graph, const Node& node,
                                 const std::function<std::string(Id)>& name) const {
   Words operands;
   for (const Id arg : node.args) operands.push_back(name(arg));
   if (node.op == Op::LoopResult) return operands[0];
-  if (node.op == Op::Texel) return options_.texel(node.attribute, operands[0], operands[1]);
+  if (node.op == Op::Texel) return options_.texel(node.texel_source(), operands[0], operands[1]);
+  if (node.op == Op::FieldRead)
+    return "nb_from_bits(nb_read(" + std::to_string(options_.field_starts.at(node.field())) + "u + " + operands[0] +
+           "))";
   if (options_.language == Language::Highway) {
     if (node.op == Op::Read) return "nb_read(nb_pool, " + operands[0] + ")";
     if (is_kept(graph, node)) {
@@ -69,7 +76,7 @@ std::string Printer::expression(const Graph& graph, const Node& node,
     if (node.op == Op::Pick && graph.constant_of(node.args[0])) {
       const Node& index = graph[node.args[1]];
       const bool masked = index.op == Op::And && graph.constant_of(index.args[1]) == 15;
-      return (masked ? "nb_pick_low_by<" : "nb_pick_by<") + number_text(graph[node.args[0]].value) + "u>(" +
+      return (masked ? "nb_pick_low_by<" : "nb_pick_by<") + number_text(graph[node.args[0]].number()) + "u>(" +
              (masked ? name(index.args[0]) : operands[1]) + ")";
     }
     if (const Node& term = graph[node.args.back()];
@@ -78,7 +85,7 @@ std::string Printer::expression(const Graph& graph, const Node& node,
              name(term.args[1]) + ")";
     }
     if ((node.op == Op::ShiftLeft || node.op == Op::ShiftRight) && graph.constant_of(node.args[1])) {
-      return std::string("nb_") + op_info(node.op).name + "_by<" + number_text(graph[node.args[1]].value) + ">(" +
+      return std::string("nb_") + op_info(node.op).name + "_by<" + number_text(graph[node.args[1]].number()) + ">(" +
              operands[0] + ")";
     }
     return std::string("nb_") + op_info(node.op).name + "(" + join(operands, ", ") + ")";
@@ -91,7 +98,7 @@ std::string Printer::expression(const Graph& graph, const Node& node,
 std::string Printer::invocation(const Routine& routine, Words inputs, const Words& outputs) const {
   for (const std::string& output : outputs)
     inputs.push_back((options_.language == Language::OpenCl ? "&" : "") + output);
-  if (routine.reads_pool && !options_.pool_parameter.empty()) inputs.emplace_back("nb_pool");
+  if (takes_pool(routine)) inputs.emplace_back("nb_pool");
   return "nb_" + routine.name + "(" + join(inputs, ", ") + ");";
 }
 
@@ -102,8 +109,8 @@ std::string Printer::statements(const Routine& routine, const Words& inputs, Wor
   for (size_t i = 0; i < inputs.size(); ++i) names[routine.inputs[i]] = inputs[i];
   const auto name = [&](Id id) {
     const Node& node = graph[id];
-    if (node.op == Op::Constant) return literal_text(language, node.value, node.type);
-    if (node.op == Op::Result) return variable_name(graph, node.args[0]) + "_" + std::to_string(node.attribute);
+    if (node.op == Op::Constant) return literal_text(language, node.number(), node.type);
+    if (node.op == Op::Result) return variable_name(graph, node.args[0]) + "_" + std::to_string(node.result_number());
     return names.contains(id) ? names[id] : variable_name(graph, id);
   };
   std::string text;
@@ -156,7 +163,7 @@ void Printer::define(const Routine& routine) {
   Words inputs;
   Words parameters;
   for (const Id id : routine.inputs) {
-    inputs.push_back("in" + std::to_string((*routine.graph)[id].attribute));
+    inputs.push_back("in" + std::to_string((*routine.graph)[id].slot()));
     parameters.push_back(type_of(id) + " " + inputs.back());
   }
   Words results;
@@ -169,7 +176,7 @@ void Printer::define(const Routine& routine) {
         output);
     body += (language == Language::OpenCl ? "  *" : "  ") + output + " = " + results[k] + ";\n";
   }
-  if (routine.reads_pool && !options_.pool_parameter.empty()) parameters.push_back(options_.pool_parameter);
+  if (takes_pool(routine)) parameters.push_back(options_.pool_parameter);
   definitions_ += language == Language::Highway ? "HWY_INLINE " : "";
   definitions_ += "void nb_" + routine.name + "(" + join(parameters, ", ") + ") {\n" + body + "}\n\n";
 }

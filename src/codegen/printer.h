@@ -18,8 +18,10 @@ struct PrintOptions {
   Language language;
   // How functions receive the look-up pool; empty when it is a global named nb_pool.
   std::string pool_parameter{};
-  // How a Texel node is spelt, from its attribute and its operands.
-  std::function<std::string(uint32_t, const std::string&, const std::string&)> texel{};
+  // How a Texel node is spelt, from its source and its operands.
+  std::function<std::string(TexelSource, const std::string&, const std::string&)> texel{};
+  // For FieldRead nodes: the word of nb_pool at which each field starts.
+  std::map<uint32_t, size_t> field_starts{};
 };
 
 class Printer {
@@ -39,6 +41,7 @@ class Printer {
   const std::string& definitions() const { return definitions_; }
 
  private:
+  bool takes_pool(const Routine& routine) const;
   std::string expression(const Graph& graph, const Node& node, const std::function<std::string(Id)>& name) const;
 
   PrintOptions options_;

@@ -6,7 +6,7 @@
 namespace nb {
 
 size_t position_of(const Routine& routine, uint32_t input_slot) {
-  const auto slot_of_input = [&](Id input) { return (*routine.graph)[input].attribute; };
+  const auto slot_of_input = [&](Id input) { return (*routine.graph)[input].slot(); };
   return static_cast<size_t>(std::ranges::find(routine.inputs, input_slot, slot_of_input) - routine.inputs.begin());
 }
 
@@ -16,7 +16,7 @@ Id argument_in(const Plan& plan, Id call, uint32_t input_slot) {
 }
 
 TableRef table_in(const Plan& plan, Id call, uint32_t input_slot) {
-  return plan.tables[(*plan.body->graph)[argument_in(plan, call, input_slot)].attribute];
+  return plan.tables[(*plan.body->graph)[argument_in(plan, call, input_slot)].slot()];
 }
 
 CellPatch::CellPatch(Machine& machine, const Plan& plan, Id call)
@@ -34,7 +34,7 @@ Ids CellPatch::operands_needed(size_t varying) {
   const std::array<size_t, 3> axes = {step_.axes.lane, step_.axes.row, 2};
   Ids needed;
   for (const Id input : step_.points->inputs) {
-    const uint32_t input_slot = (*step_.points->graph)[input].attribute;
+    const uint32_t input_slot = (*step_.points->graph)[input].slot();
     const auto axis = static_cast<size_t>(std::ranges::find(axes, input_slot - slot::kCell) - axes.begin());
     if (axis >= varying) {
       borrowed_.push_back(operands_.size());

@@ -18,7 +18,7 @@ class CpuWorker : public Worker {
       : plan_(plan),
         encodings_(encodings),
         encoder_routine_(encoder),
-        machine_(kernels, plan.pool.data()),
+        machine_(kernels, plan.pool.data(), values_of(plan.fields)),
         encoder_(machine_, encoder),
         add_(machine_.compiled("op_add")),
         divide_(machine_.compiled("op_div")) {
@@ -46,9 +46,7 @@ class CpuWorker : public Worker {
   }
 
  private:
-  TableRef table_of(size_t input) const {
-    return plan_.tables[(*plan_.body->graph)[plan_.body->inputs[input]].attribute];
-  }
+  TableRef table_of(size_t input) const { return plan_.tables[(*plan_.body->graph)[plan_.body->inputs[input]].slot()]; }
 
   // Both bodies give the same bits. Each is built when a frame first needs it.
   void choose_body(const AxisTables& tables) {
@@ -145,7 +143,7 @@ class CpuWorker : public Worker {
   void finish(const std::vector<const Operand*>& channels, size_t count, std::span<BandOutput> outputs) {
     const KernelSet& kernels = machine_.kernels();
     for (size_t k = 0; k < encoder_routine_.inputs.size(); ++k)
-      encoder_.input(k) = *channels[(*encoder_routine_.graph)[encoder_routine_.inputs[k]].attribute];
+      encoder_.input(k) = *channels[(*encoder_routine_.graph)[encoder_routine_.inputs[k]].slot()];
     encoder_.run(count);
     const size_t image_width = cursor_.tables->window().size[0];
     const size_t columns = std::min(cursor_.width, image_width - cursor_.tile[0]);

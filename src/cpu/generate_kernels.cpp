@@ -81,7 +81,7 @@ std::string kernel_text(const Routine& routine, const Printer& printer, const st
       return replace_all(replace_all(text, "@", type_name(Language::Highway, node.type)), "#", std::to_string(k));
     };
     (is_input ? inputs : outputs).push_back(fill("x#"));
-    if (is_input && node.attribute >= kFirstUniformSlot) {
+    if (is_input && node.slot() >= kFirstUniformSlot) {
       per_call += fill("  const @ x# = splat<@>(operands[#]->words[0]);\n");
       continue;
     }

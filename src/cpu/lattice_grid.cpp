@@ -177,7 +177,7 @@ class SumBuilder {
     for (const size_t axis : {step.axes.lane, step.axes.row})
       key.second.push_back(argument_in(plan_, call, slot::kCell + static_cast<uint32_t>(axis)));
     for (const Id input : step.points->inputs)
-      key.second.push_back(argument_in(plan_, call, (*step.points->graph)[input].attribute));
+      key.second.push_back(argument_in(plan_, call, (*step.points->graph)[input].slot()));
     std::shared_ptr<LatticePoints>& points = points_[key];
     if (!points) points = std::make_shared<LatticePoints>(machine_, plan_, call);
     for (uint32_t k = 0; k < 4; ++k) key.second.push_back(argument_in(plan_, call, slot::kLaneWeights + k));

@@ -13,7 +13,8 @@ void copy_block(const Operand& from, size_t count, uint32_t* to) {
     std::memcpy(to + unit, from.words + (unit & from.mask), kUnit * sizeof(uint32_t));
 }
 
-Machine::Machine(const KernelSet& kernels, const uint32_t* pool) : kernels_(kernels), pool_(pool) {
+Machine::Machine(const KernelSet& kernels, const uint32_t* pool, FieldValues fields)
+    : kernels_(kernels), pool_(pool), fields_(std::move(fields)) {
   for (const NamedKernel& entry : kernels.routines) by_name_[entry.name] = entry.kernel;
   for (uint32_t*& block : scratch_) block = allocate(kBlock);
 }
@@ -39,6 +40,14 @@ Action Machine::action(const RoutinePtr& routine) {
         for (size_t k = 0; k < program.outputs().size(); ++k)
           copy_block(*program.outputs()[k], count, operands[inputs + k]->words);
       };
+}
+
+// The kernel that reads the pool moves words, whatever they mean, so it serves with a field in the pool's place.
+Action Machine::field_reader(uint32_t field) const {
+  const auto* const words = reinterpret_cast<const uint32_t*>(fields_.at(field).data());
+  return [kernel = compiled("op_read"), words](const Operand* const* operands, size_t count) {
+    kernel(operands, count, words);
+  };
 }
 
 // Lays the instructions out with a register for each value, and then gives each register a buffer for its lifetime.
@@ -106,7 +115,7 @@ class ProgramBuilder {
       emit({nullptr, overrides_.at(id).action, {values_[id] = fresh()}});
     } else {
       uint32_t* const words = machine_.allocate(kUnit);
-      std::fill_n(words, kUnit, lane_bits(node.value, node.type));
+      std::fill_n(words, kUnit, lane_bits(node.number(), node.type));
       values_[id] = &program_.registers_.emplace_back(Operand{words, 0});
     }
     return values_[id];
@@ -120,7 +129,7 @@ class ProgramBuilder {
   void emit_node(Id id) {
     const Node& node = graph_[id];
     if (node.op == Op::Result || node.op == Op::LoopResult) {
-      values_[id] = node.op == Op::Result ? results_[node.args[0]][node.attribute] : value(node.args[0]);
+      values_[id] = node.op == Op::Result ? results_[node.args[0]][node.result_number()] : value(node.args[0]);
       return;
     }
     const RoutinePtr callee = routine_of(graph_, node);
@@ -128,6 +137,8 @@ class ProgramBuilder {
     Program::Instruction instruction;
     if (special != overrides_.end()) {
       instruction.action = special->second.action;
+    } else if (node.op == Op::FieldRead) {
+      instruction.action = machine_.field_reader(node.field());
     } else {
       instruction.kernel = machine_.compiled(callee ? callee->name : std::string("op_") + op_info(node.op).name);
       if (instruction.kernel == nullptr) instruction.action = machine_.action(callee);

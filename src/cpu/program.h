@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "cpu/kernels.h"
-#include "graph/routine.h"
+#include "graph/evaluate.h"
 
 namespace nb {
 
@@ -18,7 +18,7 @@ class Program;
 // What the programs of one thread share.
 class Machine {
  public:
-  Machine(const KernelSet& kernels, const uint32_t* pool);
+  Machine(const KernelSet& kernels, const uint32_t* pool, FieldValues fields = {});
   ~Machine();
   Machine(const Machine&) = delete;
   Machine& operator=(const Machine&) = delete;
@@ -28,6 +28,7 @@ class Machine {
   Kernel compiled(const std::string& name) const;
   // The routine's kernel if it has one, and otherwise a program for it.
   Action action(const RoutinePtr& routine);
+  Action field_reader(uint32_t field) const;
   // Aligned, zeroed, and with room for one vector past the end.
   uint32_t* allocate(size_t words);
   // Blocks that any action may use while it runs.
@@ -40,6 +41,7 @@ class Machine {
 
   const KernelSet& kernels_;
   const uint32_t* pool_;
+  FieldValues fields_;
   std::map<std::string, Kernel, std::less<>> by_name_;
   std::map<RoutinePtr, std::unique_ptr<Program>> programs_;
   std::vector<std::vector<Line>> memory_;

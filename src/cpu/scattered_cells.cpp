@@ -36,7 +36,7 @@ class ScatteredCells {
     }
     const Routine& sampler = *plan.cell_steps.at(call).sampler;
     for (const Id input : sampler.inputs) {
-      const uint32_t input_slot = (*sampler.graph)[input].attribute;
+      const uint32_t input_slot = (*sampler.graph)[input].slot();
       const bool is_stride = input_slot - slot::kStride < 3;
       if (input_slot == slot::kAddend) addend_ = operands_.size();
       if (!is_stride && input_slot != slot::kAddend) borrowed_.push_back({operands_.size(), position(input_slot)});

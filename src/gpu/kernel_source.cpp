@@ -15,7 +15,7 @@ std::string evaluation(Printer& printer, const Plan& plan, const Size3& subsampl
   Words inputs;
   for (const Id id : body.inputs) {
     const Node& input = (*body.graph)[id];
-    const TableRef table = plan.tables[input.attribute];
+    const TableRef table = plan.tables[input.slot()];
     const std::string word =
         replace_all("table_@[(" + std::to_string(table.index * subsamples[table.axis]) + "u + sub_@) * stride_@ + @]",
                     "@", std::string{"xyz"[table.axis]});
@@ -59,7 +59,7 @@ std::string fault_checks(const Encoding& encoding, size_t number) {
 std::string storing(Printer& printer, const std::vector<Encoding>& encodings) {
   const RoutinePtr encoder = encoder_routine(encodings);
   Words inputs;
-  for (const Id id : encoder->inputs) inputs.push_back(channel((*encoder->graph)[id].attribute));
+  for (const Id id : encoder->inputs) inputs.push_back(channel((*encoder->graph)[id].slot()));
   Words words;
   std::string text = printer.statements(*encoder, inputs, words);
   size_t word = 0;
@@ -79,8 +79,17 @@ std::string storing(Printer& printer, const std::vector<Encoding>& encodings) {
 
 }  // namespace
 
+DevicePool lay_out_device_pool(const Plan& plan) {
+  DevicePool pool{{}, plan.pool.size()};
+  for (const uint32_t field : plan.body->fields_read) {
+    pool.field_starts[field] = pool.words;
+    pool.words += plan.fields.at(field).pixels->values.size();
+  }
+  return pool;
+}
+
 std::string kernel_source(const Plan& plan, const std::vector<Encoding>& encodings, const Size3& subsamples) {
-  Printer printer({kLanguage, "__global const uint* nb_pool"});
+  Printer printer({kLanguage, "__global const uint* nb_pool", {}, lay_out_device_pool(plan).field_starts});
   const std::string evaluate = evaluation(printer, plan, subsamples);
   const std::string store = storing(printer, encodings);
   return prelude(kLanguage) + printer.definitions() + R"(

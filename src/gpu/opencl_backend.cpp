@@ -34,7 +34,7 @@ class OpenClBackend : public Backend {
         context_(create("clCreateContext", opencl().CreateContext, opencl().ReleaseContext, nullptr, 1U, &id_, nullptr,
                         nullptr)),
         program_(build_program(context_.get(), device, kernel_source(plan, encodings, subsamples))),
-        pool_(upload(plan.pool)) {}
+        pool_(upload_pool(plan)) {}
 
   std::string name() const override { return "opencl (" + device_.name + ")"; }
   std::unique_ptr<Worker> make_worker() override;
@@ -59,6 +59,37 @@ class OpenClBackend : public Backend {
     uint32_t nothing = 0;
     return allocate(CL_MEM_READ_ONLY | CL_MEM_COPY_HOST_PTR, std::max<size_t>(words.size(), 1) * sizeof(uint32_t),
                     words.empty() ? &nothing : const_cast<uint32_t*>(words.data()));
+  }
+
+  // Each part is written from where it lies, so that the host never holds a second copy of a field.
+  Buffer upload_pool(const Plan& plan) const {
+    const DevicePool layout = lay_out_device_pool(plan);
+    if (layout.field_starts.empty()) return upload(plan.pool);
+
+    Buffer buffer = allocate(CL_MEM_READ_ONLY, layout.words * sizeof(uint32_t));
+    const Owned<cl_command_queue> queue = make_queue();
+    const auto write = [&](size_t first_word, std::span<const std::byte> bytes) {
+      if (bytes.empty()) return;
+      check_status(opencl().EnqueueWriteBuffer(queue.get(), buffer.get(), CL_TRUE, first_word * sizeof(uint32_t),
+                                               bytes.size(), bytes.data(), 0, nullptr, nullptr),
+                   "clEnqueueWriteBuffer");
+    };
+    write(0, std::as_bytes(std::span(plan.pool)));
+    for (const auto& [field, start] : layout.field_starts)
+      write(start, std::as_bytes(std::span(plan.fields[field].pixels->values)));
+
+    // A blocking write may return before the device has the data, and the workers use other queues. A blocking read
+    // behind it does wait.
+    uint32_t word = 0;
+    check_status(
+        opencl().EnqueueReadBuffer(queue.get(), buffer.get(), CL_TRUE, 0, sizeof(word), &word, 0, nullptr, nullptr),
+        "clEnqueueReadBuffer");
+    return buffer;
+  }
+
+  Owned<cl_command_queue> make_queue() const {
+    return create("clCreateCommandQueue", opencl().CreateCommandQueue, opencl().ReleaseCommandQueue, context_.get(),
+                  id_, cl_command_queue_properties{0});
   }
 
   // Workers share one copy of a frame's tables.
@@ -86,8 +117,7 @@ class OpenClWorker : public Worker {
  public:
   explicit OpenClWorker(OpenClBackend& backend)
       : backend_(backend),
-        queue_(create("clCreateCommandQueue", api_.CreateCommandQueue, api_.ReleaseCommandQueue, backend.context_.get(),
-                      backend.id_, cl_command_queue_properties{0})),
+        queue_(backend.make_queue()),
         kernel_(create("clCreateKernel", api_.CreateKernel, api_.ReleaseKernel, backend.program_.get(), "bake")),
         faults_(backend.allocate(CL_MEM_READ_WRITE, backend.encodings_.size() * 2 * sizeof(cl_uint))),
         group_(std::min<size_t>(64, info_number<size_t>(api_.GetKernelWorkGroupInfo, kernel_.get(), backend.id_,

@@ -57,8 +57,13 @@ void with_definition(Op op, Use use) {
 
 class Evaluator {
  public:
-  Evaluator(const Routine& routine, size_t count, const Pool& pool)
-      : routine_(routine), graph_(*routine.graph), count_(count), pool_(pool), columns_(graph_.size()) {}
+  Evaluator(const Routine& routine, size_t count, const Pool& pool, const FieldValues& fields)
+      : routine_(routine),
+        graph_(*routine.graph),
+        count_(count),
+        pool_(pool),
+        fields_(fields),
+        columns_(graph_.size()) {}
 
   std::vector<Column> run(const std::vector<Column>& inputs) {
     for (size_t i = 0; i < inputs.size(); ++i) {
@@ -87,7 +92,7 @@ class Evaluator {
 
  private:
   const Column& column(Id id) {
-    if (columns_[id].empty()) columns_[id].assign(count_, graph_[id].value);
+    if (columns_[id].empty()) columns_[id].assign(count_, graph_[id].number());
     return columns_[id];
   }
 
@@ -102,17 +107,22 @@ class Evaluator {
     Column& out = columns_[id];
     const RoutinePtr callee = is_elementary(node.op) ? elementary_routine_in_double(node.op) : routine_of(graph_, node);
     if (callee) {
-      std::vector<Column> results = evaluate(*callee, columns_of(node.args), count_, pool_);
+      std::vector<Column> results = evaluate(*callee, columns_of(node.args), count_, pool_, fields_);
       if (node.op == Op::Call) {
         results_[id] = std::move(results);
       } else {
         out = std::move(results[0]);
       }
     } else if (node.op == Op::Result) {
-      out = results_[node.args[0]][node.attribute];
+      out = results_[node.args[0]][node.result_number()];
     } else if (node.op == Op::Read) {
       out = column(node.args[0]);
       for (double& value : out) value = pool_.at(word(value));
+    } else if (node.op == Op::FieldRead) {
+      out = column(node.args[0]);
+      const std::span<const float> field = fields_.at(node.field());
+      NB_ASSERT(std::ranges::all_of(out, [&](double index) { return word(index) < field.size(); }));
+      for (double& value : out) value = field[word(value)];
     } else {
       const double* a = column(node.args[0]).data();
       const double* b = column(node.args[node.args.size() / 2]).data();
@@ -128,6 +138,7 @@ class Evaluator {
   const Graph& graph_;
   size_t count_;
   const Pool& pool_;
+  const FieldValues& fields_;
   std::vector<Column> columns_;
   std::map<Id, std::vector<Column>> results_;
 };
@@ -145,9 +156,9 @@ double evaluate_op(Op op, double a, double b, double c) {
   return result;
 }
 
-std::vector<Column> evaluate(const Routine& routine, const std::vector<Column>& inputs, size_t count,
-                             const Pool& pool) {
-  return Evaluator(routine, count, pool).run(inputs);
+std::vector<Column> evaluate(const Routine& routine, const std::vector<Column>& inputs, size_t count, const Pool& pool,
+                             const FieldValues& fields) {
+  return Evaluator(routine, count, pool, fields).run(inputs);
 }
 
 uint32_t lane_bits(double value, Type type) {

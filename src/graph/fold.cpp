@@ -13,7 +13,7 @@ namespace {
 std::optional<Id> fold_constants(Graph& graph, const Node& node) {
   if (node.args.empty() || node.op == Op::Read) return std::nullopt;
   if (!std::ranges::all_of(node.args, [&](Id arg) { return graph[arg].op == Op::Constant; })) return std::nullopt;
-  const auto arg = [&](size_t i) { return graph[node.args[std::min(i, node.args.size() - 1)]].value; };
+  const auto arg = [&](size_t i) { return graph[node.args[std::min(i, node.args.size() - 1)]].number(); };
   if (is_lane_op(node.op) || is_elementary(node.op))
     return graph.constant(evaluate_op(node.op, arg(0), arg(1), arg(2)), node.type);
   if (node.op == Op::Fract) return graph.constant(arg(0) - std::floor(arg(0)));

@@ -10,21 +10,36 @@
 namespace nb {
 namespace {
 
+// By bits, so that 0 and -0 stay apart, and a NaN equals itself.
+uint64_t attribute_bits(const Attribute& attribute) {
+  const auto bits_of = []<class Kind>(const Kind& held) -> uint64_t {
+    if constexpr (std::is_empty_v<Kind>) {
+      return 0;
+    } else {
+      return std::bit_cast<std::conditional_t<sizeof(Kind) == 4, uint32_t, uint64_t>>(held);
+    }
+  };
+  return std::visit(bits_of, attribute);
+}
+
 uint64_t hash_of(const Node& node) {
-  uint64_t hash =
-      combine(std::bit_cast<uint64_t>(node.value), (uint64_t{node.attribute} << 8U) | static_cast<uint8_t>(node.op));
+  uint64_t hash = combine(attribute_bits(node.attribute), static_cast<uint8_t>(node.op));
   for (const Id arg : node.args) hash = scramble(hash + arg + 1);
   return hash;
 }
 
 bool same(const Node& a, const Node& b) {
-  return a.op == b.op && a.type == b.type && a.attribute == b.attribute && a.args == b.args &&
-         std::bit_cast<uint64_t>(a.value) == std::bit_cast<uint64_t>(b.value);
+  return a.op == b.op && a.type == b.type && a.args == b.args && a.attribute.index() == b.attribute.index() &&
+         attribute_bits(a.attribute) == attribute_bits(b.attribute);
 }
 
 }  // namespace
 
 Id Graph::add(Node node) {
+  // Folding and ranking look at the arguments, so these cannot wait for the verifier.
+  NB_ASSERT(node.args.size() == op_info(node.op).arity || op_info(node.op).arity == kAnyArity);
+  for (const Id arg : node.args) NB_ASSERT(arg < nodes_.size());
+
   if (const std::optional<Id> simpler = fold(*this, node)) return *simpler;
   const auto hash = static_cast<uint32_t>(hash_of(node) >> 32U);
   size_t at = hash & (by_hash_.size() - 1);
@@ -59,7 +74,7 @@ void Graph::grow_table() {
 
 std::optional<double> Graph::constant_of(Id id) const {
   if (nodes_[id].op != Op::Constant) return std::nullopt;
-  return nodes_[id].value;
+  return nodes_[id].number();
 }
 
 Ids Graph::reachable(const Ids& roots, const std::function<bool(Id)>& stop) const {
@@ -70,13 +85,18 @@ Ids Graph::reachable(const Ids& roots, const std::function<bool(Id)>& stop) cons
     seen[id] = true;
     if (!stop || !stop(id)) found.push_back(id);
   };
-  for (const Id root : roots) visit(root);
+  for (const Id root : roots) {
+    NB_ASSERT(root < nodes_.size());
+    visit(root);
+  }
   for (size_t done = 0; done < found.size();) {
     const Id id = found[done++];
     for (const Id arg : nodes_[id].args) visit(arg);
     if (nodes_[id].op != Op::Carried) continue;
-    const Loop& loop = loops[nodes_[id].attribute];
-    visit(loop.next[static_cast<size_t>(nodes_[id].value)]);
+    const LoopVariable variable = nodes_[id].loop_variable();
+    NB_ASSERT(variable.loop < loops.size() && variable.position < loops[variable.loop].next.size());
+    const Loop& loop = loops[variable.loop];
+    visit(loop.next[variable.position]);
     if (loop.worthwhile) visit(*loop.worthwhile);
   }
   std::ranges::sort(found);
@@ -105,22 +125,22 @@ Ids Graph::substitute(const Ids& roots, const std::map<Id, Id>& replacements) {
   });
 }
 
-uint32_t Graph::intern(const NoiseSpec& spec) {
+NoiseIndex Graph::intern(const NoiseSpec& spec) {
   const auto [entry, fresh] = spec_numbers_.emplace(spec, static_cast<uint32_t>(specs_.size()));
   if (fresh) specs_.push_back(spec);
-  return entry->second;
+  return {entry->second};
 }
 
-uint32_t Graph::intern(const LookupSpec& spec) {
+LookupIndex Graph::intern(const LookupSpec& spec) {
   const auto [entry, fresh] = lookup_numbers_.emplace(spec, static_cast<uint32_t>(lookups_.size()));
   if (fresh) lookups_.push_back(spec);
-  return entry->second;
+  return {entry->second};
 }
 
-uint32_t Graph::intern(const std::shared_ptr<const Routine>& routine) {
+RoutineIndex Graph::intern(const std::shared_ptr<const Routine>& routine) {
   const auto index = static_cast<size_t>(std::ranges::find(routines_, routine) - routines_.begin());
   if (index == routines_.size()) routines_.push_back(routine);
-  return static_cast<uint32_t>(index);
+  return {static_cast<uint32_t>(index)};
 }
 
 void Graph::set_label(Id id, const std::string& label) {

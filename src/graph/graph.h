@@ -13,31 +13,12 @@
 
 #include "base/error.h"
 #include "graph/lookup_spec.h"
+#include "graph/node.h"
 #include "graph/noise_spec.h"
-#include "graph/ops.h"
 
 namespace nb {
 
-using Id = uint32_t;
-using Ids = std::vector<Id>;
 struct Routine;
-
-// Where a node comes from. Passes hand it on to the nodes they make.
-struct Origin {
-  uint32_t place = 0;
-  uint32_t label = 0;
-  // Sorting by rank keeps a derivative next to its value, which shortens the lives of both.
-  uint32_t rank = 0;
-};
-
-struct Node {
-  Op op = Op::Constant;
-  Type type = Type::Float;
-  uint32_t attribute = 0;  // input slot, result number, direction, or an index into one of the graph's tables
-  Ids args{};
-  double value = 0;  // an Int holds its unsigned value, a Bool 0 or 1
-  Origin origin{};
-};
 
 // Runs `count` times. Each Carried node starts at its argument and then takes its `next`. Loops do not nest.
 struct Loop {
@@ -51,7 +32,7 @@ struct Loop {
 class Graph {
  public:
   Id add(Node node);
-  Id constant(double value, Type type = Type::Float) { return add({Op::Constant, type, 0, {}, value}); }
+  Id constant(double value, Type type = Type::Float) { return add({Op::Constant, type, ConstantNumber{value}}); }
   const Node& operator[](Id id) const { return nodes_[id]; }
   size_t size() const { return nodes_.size(); }
   std::optional<double> constant_of(Id id) const;
@@ -62,12 +43,19 @@ class Graph {
   Ids rewrite(const Ids& roots, const std::function<Id(Id, Node)>& rule);
   Ids substitute(const Ids& roots, const std::map<Id, Id>& replacements);
 
-  uint32_t intern(const NoiseSpec& spec);
-  uint32_t intern(const LookupSpec& spec);
-  uint32_t intern(const std::shared_ptr<const Routine>& routine);
-  const NoiseSpec& spec(const Node& noise) const { return specs_[noise.attribute]; }
-  const LookupSpec& lookup_spec(const Node& lookup) const { return lookups_[lookup.attribute]; }
-  const std::shared_ptr<const Routine>& callee(const Node& call) const { return routines_[call.attribute]; }
+  NoiseIndex intern(const NoiseSpec& spec);
+  LookupIndex intern(const LookupSpec& spec);
+  RoutineIndex intern(const std::shared_ptr<const Routine>& routine);
+  const NoiseSpec& spec(const Node& noise) const { return specs_[noise.attribute_of<NoiseIndex>(Op::Noise).index]; }
+  const LookupSpec& lookup_spec(const Node& lookup) const {
+    return lookups_[lookup.attribute_of<LookupIndex>(Op::Lookup).index];
+  }
+  const std::shared_ptr<const Routine>& callee(const Node& call) const {
+    return routines_[call.attribute_of<RoutineIndex>(Op::Call).index];
+  }
+  bool has(NoiseIndex noise) const { return noise.index < specs_.size(); }
+  bool has(LookupIndex lookup) const { return lookup.index < lookups_.size(); }
+  bool has(RoutineIndex routine) const { return routine.index < routines_.size(); }
   const Place& place_of(Id id) const { return places[nodes_[id].origin.place]; }
   void set_label(Id id, const std::string& label);
 

@@ -22,10 +22,6 @@ enum class Leaf : uint32_t {
   Measured = 1024,
 };
 
-// What a Derivative node differentiates along: the axes of the solid, then those of the image.
-enum class Direction : uint32_t { X, Y, Z, Right, Down };
-constexpr size_t kDirections = 5;
-
 inline uint32_t slot_of(Leaf leaf, size_t axis = 0) { return static_cast<uint32_t>(static_cast<size_t>(leaf) + axis); }
 inline Value leaf(Graph& graph, Leaf which, size_t axis = 0) { return make_input(graph, slot_of(which, axis)); }
 inline Values leaves(Graph& graph, Leaf which) {
@@ -33,7 +29,7 @@ inline Values leaves(Graph& graph, Leaf which) {
 }
 
 inline Value derivative(Graph& graph, Value value, Direction direction) {
-  return make_node(graph, Op::Derivative, Type::Float, static_cast<uint32_t>(direction), {value});
+  return make_node(graph, Op::Derivative, Type::Float, direction, {value});
 }
 
 // In tangent space, where green points up the image unless `directx`.

@@ -23,8 +23,8 @@ Linear LinearAnalysis::operator()(Id id) {
 
 Linear LinearAnalysis::analyse(const Node& node) const {
   const Linear zero{0, {}, true};
-  if (node.op == Op::Constant) return {node.value, {}, true};
-  if (node.op == Op::Input) return inputs_.contains(node.attribute) ? inputs_.at(node.attribute) : zero;
+  if (node.op == Op::Constant) return {node.number(), {}, true};
+  if (node.op == Op::Input) return inputs_.contains(node.slot()) ? inputs_.at(node.slot()) : zero;
   const auto arg = [&](size_t i) { return known_[node.args[i]]; };
   const auto constant = [&](size_t i) { return graph_.constant_of(node.args[i]); };
   const auto roughly = [](Linear linear) { return Linear{linear.offset, linear.rate, false}; };

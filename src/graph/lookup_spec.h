@@ -27,7 +27,7 @@ struct LookupAxis {
 };
 
 struct LookupSpec {
-  uint32_t image = 0;
+  uint32_t image = 0;  // the number of an input field
   uint32_t channel = 0;
   std::array<LookupAxis, 2> axes{};
   bool nearest = false;               // then the coordinates are rounded down, so they come with half a texel added

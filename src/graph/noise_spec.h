@@ -31,7 +31,7 @@ struct NoiseSpec {
   Metric metric = Metric::Euclidean;
   bool alternate = false;           // gabor: one direction; the brick: its imaginary part
   std::array<double, 3> numbers{};  // worley: jitter; gabor: cycles per cell
-  uint64_t stream = 0;
+  uint64_t seed = 0;                // 0 gives the published tables
   Periods periods{};
   Orders orders{};
 

@@ -7,7 +7,7 @@ namespace nb {
 
 const OpInfo& op_info(Op op) {
   using enum Type;
-  static constexpr std::array<OpInfo, static_cast<size_t>(Op::Constant)> kOps = {{
+  static constexpr std::array<OpInfo, static_cast<size_t>(Op::Texel) + 1> kOps = {{
       {"add", 2, Float, Float, "$0 + $1"},
       {"sub", 2, Float, Float, "$0 - $1"},
       {"mul", 2, Float, Float, "$0 * $1"},
@@ -48,6 +48,19 @@ const OpInfo& op_info(Op op) {
       {"log2", 1, Float, Float, ""},
       {"pow", 2, Float, Float, ""},
       {"atan2", 2, Float, Float, ""},
+      {"constant", 0, Float, Float, ""},
+      {"input", 0, Float, Float, ""},
+      {"call", kAnyArity, Float, Float, ""},
+      {"result", 1, Float, Float, ""},
+      {"carried", 1, Float, Float, ""},
+      {"loop_result", 1, Float, Float, ""},
+      {"field_read", 1, Int, Float, ""},
+      {"fract", 1, Float, Float, ""},
+      {"mod", 2, Float, Float, ""},
+      {"noise", kAnyArity, Float, Float, ""},
+      {"derivative", 1, Float, Float, ""},
+      {"lookup", 2, Float, Float, ""},
+      {"texel", 2, Int, Float, ""},
   }};
   return kOps.at(static_cast<size_t>(op));
 }

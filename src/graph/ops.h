@@ -57,15 +57,20 @@ enum class Op : uint8_t {
   Result,
   Carried,
   LoopResult,
+  FieldRead,  // the float at an index of an input field, read where it lies
   // Gone once a graph is planned.
   Fract,
   Mod,
   Noise,
   Derivative,
   Lookup,
-  Texel,
+  Texel,  // (column, row) of an input field; an exported shader keeps it
 };
 
+// The arity of a Call or a Noise, which its routine or its spec decides.
+constexpr uint8_t kAnyArity = UINT8_MAX;
+
+// Select and the structural operations also take and give other types than their rows say.
 struct OpInfo {
   const char* name;
   uint8_t arity;
@@ -78,7 +83,6 @@ struct OpInfo {
 constexpr bool is_lane_op(Op op) { return op <= Op::Read; }
 constexpr bool is_elementary(Op op) { return op >= Op::Sin && op <= Op::Atan2; }
 
-// For lane operations and elementary functions.
 const OpInfo& op_info(Op op);
 
 }  // namespace nb

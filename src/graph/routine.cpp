@@ -28,41 +28,56 @@ void schedule(Routine& routine, const Ids& live) {
     const Node& node = graph[id];
     if (node.op == Op::Constant || node.op == Op::Input) continue;
     if (node.op == Op::Carried) {
-      const Loop& whole = graph.loops[node.attribute];
-      Loop& loop = routine.loops[node.attribute];
+      const LoopVariable variable = node.loop_variable();
+      const Loop& whole = graph.loops[variable.loop];
+      Loop& loop = routine.loops[variable.loop];
       loop.count = whole.count;
       loop.worthwhile = whole.worthwhile;
       loop.carried.push_back(id);
-      loop.next.push_back(whole.next[static_cast<size_t>(node.value)]);
-      loop_of[id] = node.attribute + 1;
+      loop.next.push_back(whole.next[variable.position]);
+      loop_of[id] = variable.loop + 1;
       continue;
     }
     if (node.op != Op::LoopResult) {
       for (const Id arg : node.args) loop_of[id] = std::max(loop_of[id], loop_of[arg]);
-    } else if (std::vector<Step>& body = bodies[node.attribute]; !body.empty()) {
-      routine.steps.push_back({Step::Kind::LoopBegin, node.attribute});
-      place_guard(graph, node.attribute, body);
+    } else if (std::vector<Step>& body = bodies[node.loop_number()]; !body.empty()) {
+      routine.steps.push_back({Step::Kind::LoopBegin, node.loop_number()});
+      place_guard(graph, node.loop_number(), body);
       routine.steps.insert(routine.steps.end(), body.begin(), body.end());
-      routine.steps.push_back({Step::Kind::LoopEnd, node.attribute});
+      routine.steps.push_back({Step::Kind::LoopEnd, node.loop_number()});
       body.clear();
     }
     (loop_of[id] != 0 ? bodies[loop_of[id] - 1] : routine.steps).push_back({Step::Kind::Node, id});
   }
 }
 
+// What a back end must supply to run the node.
+void note_needs(const Node& node, Routine& routine) {
+  routine.last_stage = std::min(routine.last_stage, last_stage_of(node.op));
+  if (node.op == Op::Read) routine.reads_pool = true;
+  if (node.op == Op::FieldRead) routine.fields_read.insert(node.field());
+  if (node.op != Op::Call) return;
+
+  const Routine& callee = *routine.graph->callee(node);
+  routine.last_stage = std::min(routine.last_stage, callee.last_stage);
+  routine.reads_pool = routine.reads_pool || callee.reads_pool;
+  routine.fields_read.insert(callee.fields_read.begin(), callee.fields_read.end());
+}
+
 }  // namespace
 
-RoutinePtr make_routine(const std::string& name, const std::shared_ptr<Graph>& graph, const Ids& outputs) {
+RoutinePtr make_routine(const std::string& name, const std::shared_ptr<Graph>& graph, const Ids& outputs, Stage stage) {
   auto routine = std::make_shared<Routine>(Routine{name, graph, {}, outputs});
   const Graph& nodes = *graph;
   Ids live = nodes.reachable(outputs);
+  verify_nodes(nodes, live, stage);
   if (nodes.loops.empty()) std::ranges::stable_sort(live, {}, [&](Id id) { return nodes[id].origin.rank; });
   for (const Id id : live) {
     const Node& node = nodes[id];
     if (node.op == Op::Input) routine->inputs.push_back(id);
-    if (node.op == Op::Read || (node.op == Op::Call && nodes.callee(node)->reads_pool)) routine->reads_pool = true;
+    note_needs(node, *routine);
   }
-  std::ranges::sort(routine->inputs, {}, [&](Id id) { return nodes[id].attribute; });
+  std::ranges::sort(routine->inputs, {}, [&](Id id) { return nodes[id].slot(); });
   schedule(*routine, live);
   return routine;
 }
@@ -87,13 +102,14 @@ RoutinePtr routine_of(const Graph& graph, const Node& node) {
 Values call(Graph& graph, const RoutinePtr& routine, const Values& slots) {
   const Graph& inner = *routine->graph;
   Values args;
-  for (const Id input : routine->inputs) args.push_back(slots.at(inner[input].attribute));
+  for (const Id input : routine->inputs) args.push_back(slots.at(inner[input].slot()));
   const Value invocation = make_node(graph, Op::Call, Type::Float, graph.intern(routine), args);
   Values results;
   for (uint32_t k = 0; k < routine->outputs.size(); ++k) {
     const Node& output = inner[routine->outputs[k]];
-    results.push_back(output.op == Op::Constant ? Value::literal(output.value, output.type)
-                                                : make_node(graph, Op::Result, output.type, k, {invocation}));
+    results.push_back(output.op == Op::Constant
+                          ? Value::literal(output.number(), output.type)
+                          : make_node(graph, Op::Result, output.type, ResultNumber{k}, {invocation}));
   }
   return results;
 }

@@ -1,7 +1,10 @@
 // A named function of lane operations: the one form that every back end runs or prints.
 #pragma once
 
+#include <set>
+
 #include "graph/value.h"
+#include "graph/verify.h"
 
 namespace nb {
 
@@ -18,7 +21,11 @@ struct Routine {
   Ids outputs{};
   std::vector<Step> steps{};  // all but Constant, Input and Carried nodes, with loop-invariant ones outside their loop
   std::vector<Loop> loops{};  // the graph's loops without their dead state
+
+  // These three take in the routines that it calls.
   bool reads_pool = false;
+  std::set<uint32_t> fields_read{};   // by FieldRead nodes
+  Stage last_stage = Stage::Planned;  // the last at which all its operations may exist
 };
 
 using RoutinePtr = std::shared_ptr<const Routine>;
@@ -26,7 +33,9 @@ using RoutinePtr = std::shared_ptr<const Routine>;
 // Input slots from here on hold one value for a whole call.
 constexpr uint32_t kFirstUniformSlot = 24;
 
-RoutinePtr make_routine(const std::string& name, const std::shared_ptr<Graph>& graph, const Ids& outputs);
+// Verifies what the outputs need, for that stage.
+RoutinePtr make_routine(const std::string& name, const std::shared_ptr<Graph>& graph, const Ids& outputs,
+                        Stage stage = Stage::Lowered);
 // Builds the routine once per process. The name must tell every variant apart.
 RoutinePtr shared_routine(const std::string& name, const std::function<Values(Graph&)>& build);
 // The routine behind a Call node or an elementary function, else null.

@@ -32,16 +32,26 @@ Values values_in(Graph& graph, const Ids& ids) {
   return values;
 }
 
-Value make_node(Graph& graph, Op op, Type type, uint32_t attribute, const Values& args) {
+Value make_node(Graph& graph, Op op, Type type, Attribute attribute, const Values& args) {
   return {graph, graph.add({op, type, attribute, ids_in(graph, args)})};
 }
 
-Value make_input(Graph& graph, uint32_t slot, Type type) { return make_node(graph, Op::Input, type, slot, {}); }
+Value make_input(Graph& graph, uint32_t slot, Type type) {
+  return make_node(graph, Op::Input, type, InputSlot{slot}, {});
+}
+
+Value texel(Graph& graph, TexelSource source, const Values& at) {
+  return make_node(graph, Op::Texel, Type::Float, source, at);
+}
+
+Value read_field(Graph& graph, uint32_t field, Value index) {
+  return make_node(graph, Op::FieldRead, Type::Float, FieldNumber{field}, {index});
+}
 
 Value operate(Op op, const Values& args) {
-  const Type type = op == Op::Select ? args[1].type() : op >= Op::Fract ? Type::Float : op_info(op).result;
+  const Type type = op == Op::Select ? args[1].type() : op_info(op).result;
   for (const Value& arg : args) {
-    if (arg.graph() != nullptr) return make_node(*arg.graph(), op, type, 0, args);
+    if (arg.graph() != nullptr) return make_node(*arg.graph(), op, type, {}, args);
   }
   if (op == Op::Fract) return args[0] - floor(args[0]);
   if (op == Op::Mod) return args[0] - args[1] * floor(args[0] / args[1]);
@@ -109,8 +119,8 @@ Values repeat(Graph& graph, uint32_t count, const Values& initial,
   const auto number = static_cast<uint32_t>(graph.loops.size());
   Loop loop{count};
   const auto carry = [&](Value start) {
-    const auto position = static_cast<double>(loop.carried.size());
-    loop.carried.push_back(graph.add({Op::Carried, start.type(), number, {start.id_in(graph)}, position}));
+    const LoopVariable variable{number, static_cast<uint32_t>(loop.carried.size())};
+    loop.carried.push_back(graph.add({Op::Carried, start.type(), variable, {start.id_in(graph)}}));
     return Value(graph, loop.carried.back());
   };
   Values state;
@@ -121,7 +131,7 @@ Values repeat(Graph& graph, uint32_t count, const Values& initial,
   loop.next.resize(state.size());
   loop.next.push_back((round + 1U).id());
   graph.loops.push_back(loop);
-  for (Value& value : state) value = make_node(graph, Op::LoopResult, value.type(), number, {value});
+  for (Value& value : state) value = make_node(graph, Op::LoopResult, value.type(), LoopNumber{number}, {value});
   return state;
 }
 

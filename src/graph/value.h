@@ -42,8 +42,12 @@ using Values = std::vector<Value>;
 
 Ids ids_in(Graph& graph, const Values& values);
 Values values_in(Graph& graph, const Ids& ids);
-Value make_node(Graph& graph, Op op, Type type, uint32_t attribute, const Values& args);
+Value make_node(Graph& graph, Op op, Type type, Attribute attribute, const Values& args);
 Value make_input(Graph& graph, uint32_t slot, Type type = Type::Float);
+// One channel of a field at a column and a row, which are Ints and must lie within it.
+Value texel(Graph& graph, TexelSource source, const Values& at);
+// What lowering makes of a texel: FloatImage::values[index] of the field.
+Value read_field(Graph& graph, uint32_t field, Value index);
 // A lane operation, an elementary function, Fract or Mod.
 Value operate(Op op, const Values& args);
 

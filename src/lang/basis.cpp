@@ -55,7 +55,7 @@ Value Basis::at(Graph& graph, const Values& lattice_point) const {
 
 Basis make_basis(const Call& call, const Function& function, size_t dims) {
   const NoiseTraits traits = function.noise.value_or(NoiseTraits{});
-  Basis basis{{.dims = dims, .stream = call.stream()}};
+  Basis basis{{.dims = dims, .seed = call.stream()}};
   basis.is_signed = traits.range[0] < 0;
   traits.describe(call, basis);
   if (call.given("period")) {
@@ -68,7 +68,7 @@ Basis make_basis(const Call& call, const Function& function, size_t dims) {
 BasisMoments moments_of(Basis basis) {
   static std::mutex mutex;
   static std::map<std::pair<NoiseSpec, bool>, BasisMoments> known;
-  basis.spec.stream = 1;
+  basis.spec.seed = 1;
   basis.spec.periods = {};
   const std::lock_guard lock(mutex);
   const std::pair key(basis.spec, basis.turned);

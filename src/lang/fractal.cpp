@@ -78,14 +78,14 @@ double Fractal::automatic_count(const Values& point) const {
 
 Fractal Fractal::layer(uint64_t number) const {
   Fractal other = *this;
-  other.basis_.spec.stream = combine(basis_.spec.stream, (number + 1) << 8U);
+  other.basis_.spec.seed = combine(basis_.spec.seed, (number + 1) << 8U);
   return other;
 }
 
 Value Fractal::noise(size_t octave) const {
   Basis basis = basis_;
   const Value frequency = octaves_[octave].frequency;
-  if (!textbook_) basis.spec.stream = combine(basis.spec.stream, octave + 1);
+  if (!textbook_) basis.spec.seed = combine(basis.spec.seed, octave + 1);
   Values point;
   for (size_t axis = 0; axis < lattice_.size(); ++axis) {
     point.push_back(fma(lattice_[axis], frequency, textbook_ ? 0 : octave_shift(octave, axis)));

@@ -8,7 +8,7 @@ namespace {
 
 // The imaginary part is the same noise half a cell further on, so that the two parts' zeros do not coincide.
 Table brick_table(const NoiseSpec& brick) {
-  NoiseSpec source{.family = "improved", .dims = 3, .stream = brick.stream};
+  NoiseSpec source{.family = "improved", .dims = 3, .seed = brick.seed};
   for (size_t axis = 0; axis < 3; ++axis) source.periods[axis][axis] = brick.periods[axis][axis] / 3;
   const auto graph = std::make_shared<Graph>();
   Values slots = uniform_slots(source, 0);
@@ -23,7 +23,7 @@ Table brick_table(const NoiseSpec& brick) {
   }
   const RoutinePtr sampler =
       make_routine("brick", graph, ids_in(*graph, call(*graph, noise_routine(source, false), slots)));
-  const Pool permutation = permutation_table(brick.stream);
+  const Pool permutation = permutation_table(brick.seed);
   Table words;
   while (words.size() < table_words(brick)) {
     Column indices(std::min<size_t>(1024, table_words(brick) - words.size()));

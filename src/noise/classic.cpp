@@ -32,7 +32,7 @@ class AdditiveRandom {
 
 // The permutation, twice, and then the gradients of this dimension.
 Table classic_table(const NoiseSpec& spec) {
-  AdditiveRandom random(spec.stream);
+  AdditiveRandom random(spec.seed);
   Table words(kHashTableWords);
   for (int entry = 0; entry < 256; ++entry) {
     for (size_t dims = 1; dims <= 3; ++dims) {

@@ -64,7 +64,7 @@ Corner improved_corner(const Site& site, const Values& upper) {
 }
 
 Table improved_table(const NoiseSpec& spec) {
-  Table words = spec.hash == Hash::Mod61 ? squares_table(spec.stream) : permutation_table(spec.stream);
+  Table words = spec.hash == Hash::Mod61 ? squares_table(spec.seed) : permutation_table(spec.seed);
   if (spec.gradients == Gradients::Sphere) {
     static const std::array<Table, 2> kSpheres = {sphere_table(3), sphere_table(4)};
     const Table& sphere = kSpheres[spec.dims / 4];

@@ -76,13 +76,14 @@ Values call_at_corner(Graph& graph, const RoutinePtr& routine, GridAxes axes, ui
   Values args;
   for (const Id id : routine->inputs) {
     const Node& input = (*routine->graph)[id];
-    args.push_back(make_input(graph, input.attribute, input.type));
-    if (input.attribute == slot::kCell + axes.lane) args.back() = args.back() + lane_step;
-    if (input.attribute == slot::kCell + axes.row) args.back() = args.back() + row_step;
+    args.push_back(make_input(graph, input.slot(), input.type));
+    if (input.slot() == slot::kCell + axes.lane) args.back() = args.back() + lane_step;
+    if (input.slot() == slot::kCell + axes.row) args.back() = args.back() + row_step;
   }
   const Value invocation = make_node(graph, Op::Call, Type::Float, graph.intern(routine), args);
   Values results;
-  for (uint32_t k = 0; k < 3; ++k) results.push_back(make_node(graph, Op::Result, Type::Float, k, {invocation}));
+  for (uint32_t k = 0; k < 3; ++k)
+    results.push_back(make_node(graph, Op::Result, Type::Float, ResultNumber{k}, {invocation}));
   return results;
 }
 
@@ -108,7 +109,7 @@ Values handed_on(Graph& graph, const Routine& routine) {
   Values slots(slot::kCount);
   for (const Id id : routine.inputs) {
     const Node& input = (*routine.graph)[id];
-    slots[input.attribute] = make_input(graph, input.attribute, input.type);
+    slots[input.slot()] = make_input(graph, input.slot(), input.type);
   }
   return slots;
 }
@@ -185,7 +186,7 @@ double lattice_scale(const NoiseSpec& spec) {
     const Site site(graph, spec, {});
     return {family_of(spec).corner(site, Values(spec.dims, truth(false))).scale};
   });
-  return (*constant->graph)[constant->outputs[0]].value;
+  return (*constant->graph)[constant->outputs[0]].number();
 }
 
 Values blend_weights(Fade fade, Value fraction, int order) {

@@ -23,7 +23,7 @@ size_t period_count(const Periods& periods) {
 
 Values uniform_slots(const NoiseSpec& spec, uint32_t table_start) {
   Values slots(slot::kCount);
-  const std::array<uint64_t, 2> seeds = {scramble(spec.stream), Random(spec.stream).next()};
+  const std::array<uint64_t, 2> seeds = {scramble(spec.seed), Random(spec.seed).next()};
   for (size_t word = 0; word < 4; ++word)
     slots[slot::kSeed + word] = static_cast<uint32_t>(seeds[word / 2] >> (word % 2 * 32));
   slots[slot::kTable] = table_start;

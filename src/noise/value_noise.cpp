@@ -19,7 +19,7 @@ Values permuted(const Site& site) { return site.partials(to_float(site.lookup(ow
 Family value_family() { return {.corner = value_corner}; }
 Family cell_family() { return {.evaluate = cell_value}; }
 Family perm_family() {
-  return {.evaluate = permuted, .table = [](const NoiseSpec& spec) { return permutation_table(spec.stream); }};
+  return {.evaluate = permuted, .table = [](const NoiseSpec& spec) { return permutation_table(spec.seed); }};
 }
 
 }  // namespace nb

@@ -29,7 +29,7 @@ void keep_coarse(std::vector<double>& field, size_t side, size_t stride) {
 }
 
 Table wavelet_table(const NoiseSpec& spec) {
-  Random random(spec.stream);
+  Random random(spec.seed);
   std::vector<double> fine(table_words(spec));
   for (double& value : fine) value = random.unit() - 0.5;
   std::vector<double> coarse = fine;

@@ -9,8 +9,7 @@ unsigned AxisMasks::operator()(Id id) {
     const Node& node = graph_[static_cast<Id>(known_.size())];
     unsigned mask = 0;
     for (size_t axis = 0; node.op == Op::Input && axis < 3; ++axis) {
-      if (node.attribute == slot_of(Leaf::Sample, axis) || node.attribute == slot_of(Leaf::Pixel, axis))
-        mask = 1U << axis;
+      if (node.slot() == slot_of(Leaf::Sample, axis) || node.slot() == slot_of(Leaf::Pixel, axis)) mask = 1U << axis;
     }
     for (const Id arg : node.args) mask |= known_[arg];
     known_.push_back(static_cast<uint8_t>(mask));

@@ -34,7 +34,7 @@ void AxisTables::fill(const Plan& plan, const Moment& moment, size_t axis, size_
   const double offset = (static_cast<double>(subsample) + 0.5) / static_cast<double>(window_.subsamples[axis]) - 0.5;
   std::vector<Column> inputs;
   for (const Id input : routine.inputs) {
-    const uint32_t leaf_slot = graph[input].attribute;
+    const uint32_t leaf_slot = graph[input].slot();
     if (leaf_slot >= slot_of(Leaf::Measured)) {
       inputs.emplace_back(count, moment.measured.at(leaf_slot - slot_of(Leaf::Measured)));
       continue;
@@ -47,7 +47,7 @@ void AxisTables::fill(const Plan& plan, const Moment& moment, size_t axis, size_
           static_cast<double>(window_.start[axis] + position) + (leaf_slot >= slot_of(Leaf::Sample) ? offset : 0);
     }
   }
-  const std::vector<Column> columns = evaluate(routine, inputs, count, plan.pool);
+  const std::vector<Column> columns = evaluate(routine, inputs, count, plan.pool, values_of(plan.fields));
   for (size_t table = 0; table < columns.size(); ++table) {
     uint32_t* const out = &words_[axis][(table * window_.subsamples[axis] + subsample) * stride(axis)];
     const Type type = graph[routine.outputs[table]].type;

@@ -83,7 +83,7 @@ class Sampler {
   };
 
   Value texel(uint32_t channel, const Offsets& at) const {
-    return read_texel_(spec_.image * 4 + channel, {lines_[0].index(at[0]), lines_[1].index(at[1])});
+    return read_texel_({spec_.image, channel}, {lines_[0].index(at[0]), lines_[1].index(at[1])});
   }
 
   Value weight(const Offsets& at) const {

@@ -5,8 +5,8 @@
 
 namespace nb {
 
-// Takes the attribute and the operands of a Texel node.
-using TexelReader = std::function<Value(uint32_t, const Values&)>;
+// Takes the source and the operands of a Texel node.
+using TexelReader = std::function<Value(TexelSource, const Values&)>;
 
 Value look_up(const LookupSpec& spec, const Values& place, const TexelReader& read_texel);
 

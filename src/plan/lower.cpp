@@ -28,9 +28,9 @@ NoiseSpec underived(NoiseSpec spec) {
 
 class Lowerer {
  public:
-  Lowerer(Graph& graph, const Images& images, Lowering mode)
+  Lowerer(Graph& graph, const InputFields& fields, Lowering mode)
       : graph_(graph),
-        images_(images),
+        fields_(fields),
         mode_(mode),
         masks_(graph),
         sums_(graph, masks_),
@@ -67,8 +67,12 @@ class Lowerer {
       case Op::Mod: return fma(floor(x[0] / x[1]), -x[1], x[0]);
       case Op::Noise: return noise(id, node);
       case Op::Lookup:
-        return look_up(graph_.lookup_spec(node), x, [&](uint32_t which, const Values& at) { return texel(which, at); });
-      case Op::Texel: return texel(node.attribute, x);
+        return look_up(graph_.lookup_spec(node), x,
+                       [&](TexelSource source, const Values& at) { return read_texel(source, at); });
+      case Op::Texel: return read_texel(node.texel_source(), x);
+      case Op::Call:
+        for (const uint32_t field : graph_.callee(node)->fields_read) count_field(field);
+        break;
       case Op::Mul:
       case Op::Fma:
         // An octave's amplitude goes into its row weights, and the sum so far into its first multiply-add.
@@ -81,23 +85,22 @@ class Lowerer {
     return {graph_, graph_.add(node)};
   }
 
-  uint32_t reserve(size_t words) {
-    if (words > limits::kLookupWords - result_.pool.size()) {
+  // A device holds the tables and the fields in one buffer, which 32 bits must be able to index.
+  void count_field(uint32_t field) {
+    NB_ASSERT(field < fields_.size() && fields_[field].pixels != nullptr);
+    if (!counted_fields_.insert(field).second) return;
+    field_words_ += fields_[field].pixels->values.size();
+    if (result_.pool.size() + field_words_ > limits::kLookupWords)
       fail_limit(graph_.places[graph_.current.place], "the words in look-up tables and images", limits::kLookupWords);
-    }
-    return static_cast<uint32_t>(result_.pool.size());
   }
 
-  Value texel(uint32_t attribute, const Values& at) {
-    if (mode_ == Lowering::Shader) return make_node(graph_, Op::Texel, Type::Float, attribute, at);
-    const FloatImage& image = *images_[attribute / 4];
-    if (!image_starts_.contains(attribute / 4)) {
-      image_starts_[attribute / 4] = reserve(image.values.size());
-      for (const float value : image.values) result_.pool.push_back(std::bit_cast<uint32_t>(value));
-    }
+  Value read_texel(TexelSource source, const Values& at) {
+    if (mode_ == Lowering::Shader) return texel(graph_, source, at);
+    count_field(source.field);
+    const FloatImage& image = *fields_[source.field].pixels;
+    NB_ASSERT(source.channel < image.channels);
     const Value pixel = at[1] * static_cast<uint32_t>(image.size[0]) + at[0];
-    const Value index = pixel * static_cast<uint32_t>(image.channels) + (image_starts_[attribute / 4] + attribute % 4);
-    return from_bits(make_node(graph_, Op::Read, Type::Int, 0, {index}));
+    return read_field(graph_, source.field, pixel * static_cast<uint32_t>(image.channels) + source.channel);
   }
 
   // The spec with only what its table depends on; nothing when it needs no table.
@@ -219,7 +222,7 @@ class Lowerer {
   }
 
   Graph& graph_;
-  const Images& images_;
+  const InputFields& fields_;
   Lowering mode_;
   AxisMasks masks_;
   ScaledSums sums_;
@@ -228,7 +231,8 @@ class Lowerer {
   std::set<std::pair<NoiseSpec, Ids>> sloped_;
   std::map<Id, GridNoise> grid_noises_;
   std::map<NoiseSpec, uint32_t> table_starts_;
-  std::map<uint32_t, uint32_t> image_starts_;
+  std::set<uint32_t> counted_fields_;
+  size_t field_words_ = 0;
 };
 
 }  // namespace
@@ -243,8 +247,8 @@ LinearAnalysis analyse_samples(const Graph& graph, double time) {
   return {graph, inputs};
 }
 
-Lowered lower(Graph& graph, const Ids& channels, const Images& images, Lowering mode) {
-  return Lowerer(graph, images, mode).run(channels);
+Lowered lower(Graph& graph, const Ids& channels, const InputFields& fields, Lowering mode) {
+  return Lowerer(graph, fields, mode).run(channels);
 }
 
 }  // namespace nb

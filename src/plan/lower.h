@@ -17,6 +17,6 @@ struct Lowered {
   std::map<Id, CellStep> cell_steps;
 };
 
-Lowered lower(Graph& graph, const Ids& channels, const Images& images, Lowering mode);
+Lowered lower(Graph& graph, const Ids& channels, const InputFields& fields, Lowering mode);
 
 }  // namespace nb

@@ -19,8 +19,9 @@ class Hoister {
     for (const Id id : graph.reachable(lowered_.channels, [&](Id node) { return masks_.is_hoisted(node); })) copy(id);
     Ids outputs;
     for (const Id channel : lowered_.channels) outputs.push_back(operand(channel));
-    plan_.body = make_routine("body", body_, outputs);
-    for (size_t axis = 0; axis < 3; ++axis) plan_.axes[axis] = make_routine("axis", graph_, columns_[axis]);
+    plan_.body = make_routine("body", body_, outputs, Stage::Planned);
+    for (size_t axis = 0; axis < 3; ++axis)
+      plan_.axes[axis] = make_routine("axis", graph_, columns_[axis], Stage::Planned);
     plan_.pool = std::move(lowered_.pool);
     return std::move(plan_);
   }
@@ -38,7 +39,7 @@ class Hoister {
 
   Id operand(Id id) {
     const Node& node = (*graph_)[id];
-    if (node.op == Op::Constant) return body_->constant(node.value, node.type);
+    if (node.op == Op::Constant) return body_->constant(node.number(), node.type);
     if (!masks_.is_hoisted(id)) return copies_.at(id);
     return table(id, masks_(id) == 0 ? 2 : static_cast<size_t>(std::countr_zero(masks_(id))));
   }
@@ -49,7 +50,7 @@ class Hoister {
     const auto step = lowered_.cell_steps.find(id);
     for (size_t k = 0; k < node.args.size(); ++k) {
       // Grid kernels read weights from tables, even ones that came out constant.
-      const uint32_t input = step != lowered_.cell_steps.end() ? (*callee->graph)[callee->inputs[k]].attribute : 0;
+      const uint32_t input = step != lowered_.cell_steps.end() ? (*callee->graph)[callee->inputs[k]].slot() : 0;
       const bool is_weight = input >= slot::kLaneWeights && input < slot::kAddend;
       node.args[k] = is_weight ? table(node.args[k], input < slot::kRowWeights ? 0 : 1) : operand(node.args[k]);
     }
@@ -71,8 +72,11 @@ class Hoister {
 
 }  // namespace
 
-Plan make_plan(const std::shared_ptr<Graph>& graph, const Ids& channels, const Images& images, bool use_grid) {
-  return Hoister(graph, lower(*graph, channels, images, use_grid ? Lowering::Grid : Lowering::General)).run();
+Plan make_plan(const std::shared_ptr<Graph>& graph, const Ids& channels, const InputFields& fields, bool use_grid) {
+  verify(*graph, channels, Stage::Placed);
+  Plan plan = Hoister(graph, lower(*graph, channels, fields, use_grid ? Lowering::Grid : Lowering::General)).run();
+  plan.fields = fields;
+  return plan;
 }
 
 }  // namespace nb

@@ -5,10 +5,9 @@
 #include "graph/linear.h"
 #include "noise/routines.h"
 #include "plan/encoding.h"
+#include "plan/input_field.h"
 
 namespace nb {
-
-using Images = std::vector<std::shared_ptr<const FloatImage>>;
 
 // A call of which a back end may share work among the samples of a cell. The call's own routine defines the result.
 struct CellStep {
@@ -33,14 +32,16 @@ struct Plan {
   std::vector<TableRef> tables;
   std::array<RoutinePtr, 3> axes;     // from the renderer's leaves to that axis's tables
   std::map<Id, CellStep> cell_steps;  // by Call node of the body
-  Pool pool;
+  Pool pool;                          // the noises' tables
+  InputFields fields;                 // all that it was given; Routine::fields_read says which are read
   // A channel's sub-samples are summed, and divided by their count; or, for these, by the sum of another channel.
   std::map<size_t, size_t> divisors{};
 };
 
 // The channels may depend on the leaves that a renderer supplies, and on no others.
 // Without `use_grid`, every noise takes the general kernel.
-Plan make_plan(const std::shared_ptr<Graph>& graph, const Ids& channels, const Images& images, bool use_grid = true);
+Plan make_plan(const std::shared_ptr<Graph>& graph, const Ids& channels, const InputFields& fields,
+               bool use_grid = true);
 
 // Rates per sample, for a graph over the renderer's leaves, and offsets at that time.
 LinearAnalysis analyse_samples(const Graph& graph, double time = 0);

@@ -144,7 +144,7 @@ class Tiler {
     const auto of = [&](size_t i) { return motions_[node.args[i]]; };
     const auto constant = [&](size_t i) { return graph_.constant_of(node.args[i]); };
     switch (node.op) {
-      case Op::Input: return leaf_motion(node.attribute);
+      case Op::Input: return leaf_motion(node.slot());
       case Op::Add:
       case Op::Sub: return combined(of(0), node.op == Op::Add ? 1 : -1, of(1));
       case Op::Neg: return combined({}, -1, of(0));

@@ -8,8 +8,8 @@ namespace nb {
 namespace {
 
 bool needs_the_image_axes(const Node& node) {
-  if (node.op == Op::Derivative) return node.attribute >= static_cast<uint32_t>(Direction::Right);
-  return node.op == Op::Input && node.attribute >= slot_of(Leaf::Uv) && node.attribute < slot_of(Leaf::Time);
+  if (node.op == Op::Derivative) return node.direction() >= Direction::Right;
+  return node.op == Op::Input && node.slot() >= slot_of(Leaf::Uv) && node.slot() < slot_of(Leaf::Time);
 }
 
 // On a box and an equirectangular sphere, the texel and its tangents follow from the point.

@@ -76,7 +76,7 @@ Values texels(Graph& graph, size_t image, const FloatImage& pixels, const Values
     index.push_back(to_int(confine(at[axis], 0.0, static_cast<double>(pixels.size[axis] - 1))));
   Values channels;
   for (size_t channel = 0; channel < pixels.channels; ++channel)
-    channels.push_back(make_node(graph, Op::Texel, Type::Float, static_cast<uint32_t>(image * 4 + channel), index));
+    channels.push_back(texel(graph, {static_cast<uint32_t>(image), static_cast<uint32_t>(channel)}, index));
   return channels;
 }
 
@@ -177,15 +177,15 @@ double typical_spacing(const FloatImage& positions) {
 }
 
 Surface mapped_surface(Graph& graph, const Geometry& geometry, const ImagePtr& positions, std::optional<size_t> padding,
-                       Images& images) {
+                       InputFields& images) {
   Surface surface = box_surface(graph, geometry);
   const size_t number = images.size();
-  images.push_back(positions);
+  images.push_back({"", positions});
   Values at = surface.index;
   Values frame_at = at;
   if (positions->channels == 4) {
-    images.push_back(std::make_shared<FloatImage>(sources(*positions, padding.value_or(SIZE_MAX))));
-    at = texels(graph, number + 1, *images.back(), at);
+    images.push_back({"", std::make_shared<FloatImage>(sources(*positions, padding.value_or(SIZE_MAX)))});
+    at = texels(graph, number + 1, *images.back().pixels, at);
     frame_at = {at[2], at[3]};
     if (padding) surface.covered = at[0] >= 0.0;
   }

@@ -14,6 +14,6 @@ ImagePtr load_positions(const Request& request, std::vector<Message>& warnings);
 double typical_spacing(const FloatImage& positions);
 // Adds the images that it reads to `images`.
 Surface mapped_surface(Graph& graph, const Geometry& geometry, const ImagePtr& positions, std::optional<size_t> padding,
-                       Images& images);
+                       InputFields& images);
 
 }  // namespace nb

@@ -39,8 +39,9 @@ class Exporter {
       : job_(job),
         language_(language),
         is_glsl_(language == Language::Glsl),
-        printer_({language, is_glsl_ ? "" : "__constant uint* nb_pool",
-                  [this](uint32_t which, const std::string& x, const std::string& y) { return texel(which, x, y); }}) {}
+        printer_(
+            {language, is_glsl_ ? "" : "__constant uint* nb_pool",
+             [this](TexelSource which, const std::string& x, const std::string& y) { return texel(which, x, y); }}) {}
 
   Shader run(bool table_apart) {
     const Words maps = job_.request.map.empty() ? keys_of(job_.preset->maps) : Words{chosen_map(job_)};
@@ -50,7 +51,7 @@ class Exporter {
     Graph& graph = *texture_.graph;
     build_in_measurements();
     // Measuring a blend leaves the position map among the images, after those that the maps read.
-    texture_.images.resize(texture_.image_names.size());
+    std::erase_if(texture_.images, [](const InputField& field) { return field.name.empty(); });
     place_at_point(texture_, job_.request, leaves(graph, Leaf::Position));
     const Lowered lowered = lower(graph, texture_.channels(), texture_.images, Lowering::Shader);
     texture_.set_channels(lowered.channels);
@@ -111,18 +112,18 @@ class Exporter {
   }
 
   std::string image_name(size_t number) {
-    return identifier("image_" + texture_.image_names[number] +
-                      (std::ranges::count(texture_.image_names, texture_.image_names[number]) > 1
+    return identifier("image_" + texture_.images[number].name +
+                      (std::ranges::count(texture_.images, texture_.images[number].name, &InputField::name) > 1
                            ? "_" + std::to_string(number)
                            : ""));
   }
 
-  std::string texel(uint32_t which, const std::string& x, const std::string& y) {
-    const FloatImage& image = *texture_.images[which / 4];
+  std::string texel(TexelSource which, const std::string& x, const std::string& y) {
+    const FloatImage& image = *texture_.images[which.field].pixels;
     if (is_glsl_)
-      return "texelFetch(" + image_name(which / 4) + ", ivec2(" + x + ", " + y + "), 0)." + "rgba"[which % 4];
-    return image_name(which / 4) + "[(" + y + " * " + std::to_string(image.size[0]) + "u + " + x + ") * " +
-           std::to_string(image.channels) + "u + " + std::to_string(which % 4) + "u]";
+      return "texelFetch(" + image_name(which.field) + ", ivec2(" + x + ", " + y + "), 0)." + "rgba"[which.channel];
+    return image_name(which.field) + "[(" + y + " * " + std::to_string(image.size[0]) + "u + " + x + ") * " +
+           std::to_string(image.channels) + "u + " + std::to_string(which.channel) + "u]";
   }
 
   std::string heading() {
@@ -138,7 +139,7 @@ class Exporter {
     if (!fixed.empty())
       text += "// These are built in, because the code depends on their values: " + join(fixed, ", ") + ".\n";
     for (size_t k = 0; k < texture_.images.size(); ++k) {
-      const FloatImage& image = *texture_.images[k];
+      const FloatImage& image = *texture_.images[k].pixels;
       text += "// " + image_name(k) + ": " + std::to_string(image.size[0]) + "x" + std::to_string(image.size[1]) +
               " texels of " + vector_type(image.channels) + ", linear, top row first.\n";
     }
@@ -182,7 +183,7 @@ class Exporter {
   std::string function(const TextureMap& map, const std::string& name) {
     const RoutinePtr routine = make_routine(name, texture_.graph, map.channels);
     Words inputs;
-    for (const Id id : routine->inputs) inputs.push_back(input_name((*texture_.graph)[id].attribute));
+    for (const Id id : routine->inputs) inputs.push_back(input_name((*texture_.graph)[id].slot()));
     Words results;
     const std::string statements = printer_.statements(*routine, inputs, results);
     std::string common = vector_type(3) + " p, float t";

@@ -156,8 +156,9 @@ Ids expand_derivatives(Graph& graph, const Ids& roots, const Surface& surface) {
   std::array<std::optional<Differentiator>, kDirections> along;
   return graph.rewrite(roots, [&](Id /*id*/, const Node& node) {
     if (node.op != Op::Derivative) return graph.add(node);
-    std::optional<Differentiator>& differentiator = along.at(node.attribute);
-    if (!differentiator) differentiator.emplace(graph, seeds_for(graph, surface, node.attribute));
+    std::optional<Differentiator>& differentiator = along.at(static_cast<uint32_t>(node.direction()));
+    if (!differentiator)
+      differentiator.emplace(graph, seeds_for(graph, surface, static_cast<uint32_t>(node.direction())));
     return (*differentiator)(Value(graph, node.args[0])).id_in(graph);
   });
 }

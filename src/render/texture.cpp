@@ -116,10 +116,7 @@ Texture compile_maps(const Job& job, const Words& names, const std::map<std::str
                         open_params,
                         job.request.packed_alpha};
   const Compiled compiled = compile(*texture.graph, definitions, expressions, setting);
-  for (const UsedImage& used : compiled.images) {
-    texture.images.push_back(used.pixels);
-    texture.image_names.push_back(used.name);
-  }
+  for (const UsedImage& used : compiled.images) texture.images.push_back({used.name, used.pixels});
   Ids& others = texture.other_channels;
   auto term = compiled.maps.begin();
   bool has_normal = false;
@@ -131,7 +128,7 @@ Texture compile_maps(const Job& job, const Words& names, const std::map<std::str
     if (!is_chosen) others.insert(others.end(), map.channels.begin(), map.channels.end());
   }
   const auto is_normal = [](const Node& node) {
-    return node.op == Op::Derivative && node.attribute == static_cast<uint32_t>(Direction::Down);
+    return node.op == Op::Derivative && node.direction() == Direction::Down;
   };
   if (!has_normal && !uses(*texture.graph, texture.channels(), is_normal))
     job.request.refuse("normals", "nothing that is written uses normal()");
@@ -166,7 +163,7 @@ void place_texture(Texture& texture, const Surface& surface) {
   texture.set_channels(expand_derivatives(graph, texture.channels(), surface));
   for (TextureMap& map : texture.maps) {
     map.varies = uses(graph, map.channels,
-                      [](const Node& node) { return node.op == Op::Input && node.attribute < slot_of(Leaf::Time); });
+                      [](const Node& node) { return node.op == Op::Input && node.slot() < slot_of(Leaf::Time); });
   }
   texture.set_channels(put_on(graph, texture.channels(), surface));
 }

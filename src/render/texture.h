@@ -35,8 +35,7 @@ struct Texture {
   // The channels of the maps that were not asked for. They get a say in shared nudges, so that a map is the same alone
   // as beside them.
   Ids other_channels{};
-  Images images{};
-  Words image_names{};
+  InputFields images{};
   ImagePtr positions{};
   std::vector<Survey> surveys{};
   std::vector<Nudge> nudges{};

@@ -51,7 +51,7 @@ Value first_channel(const Texture& texture, const std::string& name, double othe
 Values heights_in(Graph& graph, const TextureMap* map) {
   Values heights;
   for (const Id id : map != nullptr ? graph.reachable(map->channels) : Ids{}) {
-    if (graph[id].op == Op::Derivative && graph[id].attribute == static_cast<uint32_t>(Direction::Right))
+    if (graph[id].op == Op::Derivative && graph[id].direction() == Direction::Right)
       heights.emplace_back(graph, graph[id].args[0]);
   }
   return heights;
