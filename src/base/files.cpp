@@ -48,9 +48,4 @@ std::string environment(const char* name) {
   return value != nullptr ? value : "";
 }
 
-fs::path program_path() {
-  std::error_code error;
-  return fs::read_symlink("/proc/self/exe", error);
-}
-
 }  // namespace nb

@@ -8,6 +8,8 @@
 #include <string>
 #include <string_view>
 
+#include "platform/process.h"
+
 namespace nb {
 
 namespace fs = std::filesystem;
@@ -19,6 +21,6 @@ std::string read_file(const fs::path& path, size_t byte_limit = SIZE_MAX);
 std::optional<uint64_t> hash_file(const fs::path& path);
 
 std::string environment(const char* name);
-fs::path program_path();
+using platform::program_path;
 
 }  // namespace nb

@@ -1,13 +1,12 @@
 #include "base/unicode.h"
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <array>
 #include <optional>
 
 #include "base/error.h"
 #include "base/text.h"
+#include "platform/charset.h"
 
 namespace nb {
 namespace {
@@ -30,21 +29,6 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::optional<std::string> convert(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(bytes.size() * 3, '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  size_t in_left = bytes.size();
-  size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left != 0) return std::nullopt;
-  text.resize(text.size() - out_left);
-  return text;
-}
-
 std::u32string points_of(std::string_view text) {
   std::u32string points;
   for (; !text.empty(); text.remove_prefix(decode_utf8(text).bytes)) points += decode_utf8(text).value;
@@ -65,7 +49,7 @@ Utf8Text with_strays_as_windows_1252(std::string_view bytes) {
 // The bytes of kana are next to unused in other code pages.
 std::optional<std::string> as_shift_jis(const std::string& bytes) {
   const auto is_kana = [](char32_t point) { return point >= 0x3041 && point <= 0x30F6; };
-  std::optional<std::string> text = convert(bytes, "CP932");
+  std::optional<std::string> text = platform::convert_to_utf8(bytes, "CP932");
   return text && std::ranges::any_of(points_of(*text), is_kana) ? text : std::nullopt;
 }
 
@@ -99,7 +83,7 @@ std::string encode_utf8(uint32_t point) {
 Utf8Text to_utf8(const std::string& bytes, const std::string& name) {
   Utf8Text result;
   if (const char* encoding = wide_encoding(bytes)) {
-    const std::optional<std::string> converted = convert(bytes, encoding);
+    const std::optional<std::string> converted = platform::convert_to_utf8(bytes, encoding);
     if (!converted) fail({}, quote(name) + " starts like " + encoding + " text but is not", "save it as UTF-8");
     result.text = *converted;
   } else {

@@ -1,11 +1,10 @@
 #include "cli/console.h"
 
-#include <unistd.h>
-
 #include <cmath>
 #include <cstdio>
 
 #include "cli/signals.h"
+#include "platform/terminal.h"
 #include "render/render.h"
 
 namespace nb {
@@ -59,14 +58,15 @@ void warn(const Invocation& invocation, const std::vector<Message>& warnings) {
 }
 
 ProgressBar::ProgressBar(const Invocation& invocation)
-    : enabled_(isatty(STDERR_FILENO) != 0 && !invocation.is_on("quiet") && environment("TERM") != "dumb") {}
+    : enabled_(platform::is_terminal(platform::Stream::Error) && !invocation.is_on("quiet") &&
+               environment("TERM") != "dumb") {}
 
 void ProgressBar::show(double done) {
   constexpr size_t kWidth = 24;
   if (!enabled_ || seconds() < next_ || done <= 0) return;
   next_ = seconds() + 0.1;
   visible_ = true;
-  write_on_signal(STDERR_FILENO, kClearLine);
+  write_on_signal(platform::Stream::Error, kClearLine);
   const auto filled = static_cast<size_t>(done * kWidth);
   print_error(kClearLine + ("[" + std::string(filled, '#')) + std::string(kWidth - filled, '-') + "] " +
               number_text(std::floor(done * 100)) + "%, " + number_text(std::ceil(seconds() * (1 - done) / done)) +
@@ -76,7 +76,7 @@ void ProgressBar::show(double done) {
 void ProgressBar::clear() {
   if (!visible_) return;
   print_error(kClearLine);
-  write_on_signal(STDERR_FILENO, "");
+  write_on_signal(platform::Stream::Error, "");
   visible_ = false;
 }
 

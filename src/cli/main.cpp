@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <csignal>
 
 #include "base/assert.h"
 #include "base/version.h"
@@ -65,7 +64,7 @@ int main(int argc, char** argv) {
     nb::print_error(error.message().format("error") + "\n");
     return static_cast<int>(error.code());
   } catch (const nb::ClosedPipe&) {
-    nb::die_by(SIGPIPE);
+    nb::die_by(nb::platform::broken_pipe_signal());
   } catch (const nb::BrokenInvariant& error) {
     nb::print_error(std::string("noisebake: internal error: ") + error.what() + "\n");
     return static_cast<int>(nb::Exit::Internal);

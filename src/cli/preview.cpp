@@ -1,5 +1,3 @@
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
 #include <thread>
@@ -8,6 +6,7 @@
 #include "cli/console.h"
 #include "cli/signals.h"
 #include "image/reduce.h"
+#include "platform/terminal.h"
 #include "preset/fields.h"
 #include "render/picture.h"
 #include "render/render.h"
@@ -101,10 +100,10 @@ std::string frame(const Invocation& invocation, Protocol protocol, Screen screen
   if (files.empty())
     fail({nullptr, "--watch"}, "there is no file to watch",
          "save a preset first, as with: noisebake show marble > mine.json");
-  const bool is_terminal = isatty(STDOUT_FILENO) != 0;
+  const bool is_terminal = platform::is_terminal(platform::Stream::Output);
   if (is_terminal) {
     // End any picture that is on its way, then leave the second screen and show the cursor.
-    write_on_signal(STDOUT_FILENO, "\x1b\\\x1b[0m\x1b[?1049l\x1b[?25h");
+    write_on_signal(platform::Stream::Output, "\x1b\\\x1b[0m\x1b[?1049l\x1b[?25h");
     print(std::string_view("\x1b[?1049h\x1b[?25l"));
   }
   while (true) {
@@ -133,7 +132,8 @@ Exit run_preview(const Invocation& invocation) {
   const FloatImage picture = picture_of(make_job(invocation.order()), protocol, screen, warnings);
   warn(invocation, warnings);
   const std::string drawing = paint(picture, protocol);
-  if (isatty(STDOUT_FILENO) != 0 && protocol != Protocol::Plain) write_on_signal(STDOUT_FILENO, "\x1b\\\x1b[0m\n");
+  if (platform::is_terminal(platform::Stream::Output) && protocol != Protocol::Plain)
+    write_on_signal(platform::Stream::Output, "\x1b\\\x1b[0m\n");
   const Json json = Json::object({{"protocol", kProtocolNames[static_cast<size_t>(protocol)]},
                                   {"size", Json::array({picture.size[0], picture.size[1]})},
                                   {"picture", drawing},

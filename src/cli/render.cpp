@@ -1,8 +1,7 @@
 #include "render/render.h"
 
-#include <unistd.h>
-
 #include "cli/console.h"
+#include "platform/terminal.h"
 
 namespace nb {
 namespace {
@@ -66,8 +65,8 @@ Exit run_render(const Invocation& invocation) {
     }
   }
   // Names that the user did not choose are worth saying.
-  if (invocation.is_on("verbose") ||
-      (render.job().request.outputs.empty() && outcome.paths.size() <= 8 && isatty(STDERR_FILENO) != 0)) {
+  if (invocation.is_on("verbose") || (render.job().request.outputs.empty() && outcome.paths.size() <= 8 &&
+                                      platform::is_terminal(platform::Stream::Error))) {
     for (const fs::path& path : outcome.paths) tell(invocation, "wrote " + printable(path.string()));
   }
   tell_more(invocation, "rendered on " + printable(outcome.device) + " with " + std::to_string(outcome.threads) +

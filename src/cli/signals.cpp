@@ -1,56 +1,30 @@
 #include "cli/signals.h"
 
-#include <unistd.h>
-
-#include <array>
 #include <atomic>
-#include <csignal>
-#include <cstring>
-#include <thread>
 
 #include "image/output_file.h"
+#include "platform/terminal.h"
 
 namespace nb {
 namespace {
 
-std::array<std::atomic<const char*>, 3> epilogues;
+std::atomic<const char*>& last_words(platform::Stream stream) {
+  static std::atomic<const char*> on_output = "";
+  static std::atomic<const char*> on_error = "";
+  return stream == platform::Stream::Output ? on_output : on_error;
+}
 
 }  // namespace
 
-void handle_signals() {
-  // These come back as errors from write.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-  sigset_t awaited;
-  sigemptyset(&awaited);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU}) {
-    struct sigaction inherited {};
-    sigaction(signal, nullptr, &inherited);
-    if (inherited.sa_handler != SIG_IGN) sigaddset(&awaited, signal);  // nohup must keep working
-  }
-  // A thread, unlike a handler, may take the lock that guards the drafts.
-  pthread_sigmask(SIG_BLOCK, &awaited, nullptr);
-  std::thread([awaited] {
-    int signal = 0;
-    if (sigwait(&awaited, &signal) == 0) die_by(signal);
-  }).detach();
-}
+void handle_signals() { platform::catch_signals(die_by); }
 
-void write_on_signal(int descriptor, const char* text) { epilogues.at(static_cast<size_t>(descriptor)) = text; }
+void write_on_signal(platform::Stream stream, const char* text) { last_words(stream) = text; }
 
-void die_by(int signal) {
+void die_by(platform::Signal signal) {
   OutputFile::abandon_all();
-  for (const int descriptor : {STDOUT_FILENO, STDERR_FILENO}) {
-    const char* const text = epilogues[static_cast<size_t>(descriptor)];
-    if (text != nullptr && *text != '\0') std::ignore = write(descriptor, text, std::strlen(text));
-  }
-  std::signal(signal, SIG_DFL);
-  sigset_t only;
-  sigemptyset(&only);
-  sigaddset(&only, signal);
-  pthread_sigmask(SIG_UNBLOCK, &only, nullptr);
-  std::raise(signal);
-  _exit(128 + signal);
+  for (const platform::Stream stream : {platform::Stream::Output, platform::Stream::Error})
+    platform::write_last_words(stream, last_words(stream).load());
+  platform::end_by(signal);
 }
 
 }  // namespace nb

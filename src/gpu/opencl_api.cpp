@@ -1,10 +1,9 @@
 #include "gpu/opencl_api.h"
 
-#include <dlfcn.h>
-
 #include <map>
 
 #include "base/error.h"
+#include "platform/library.h"
 
 namespace nb {
 namespace {
@@ -59,13 +58,13 @@ std::string status_name(cl_int status) {
 const OpenClApi& opencl() {
   static const OpenClApi kApi = [] {
     OpenClApi api;
-    void* const library = dlopen("libOpenCL.so.1", RTLD_LAZY | RTLD_LOCAL);
-    if (library == nullptr) return api;
+    platform::SharedLibrary library(platform::kOpenClLoaderName);
+    if (!library.is_loaded()) return api;
     api.loaded = true;
     const auto load = [&]<class Call>(Call& call, const char* name) {
       // A layer that is preloaded, such as Oclgrind, comes before the loader.
-      void* const preloaded = dlsym(RTLD_DEFAULT, name);
-      call = reinterpret_cast<Call>(preloaded != nullptr ? preloaded : dlsym(library, name));
+      void* const preloaded = platform::find_preloaded(name);
+      call = reinterpret_cast<Call>(preloaded != nullptr ? preloaded : library.find(name));
       api.loaded = api.loaded && call != nullptr;
     };
 #define NB_LOAD(name) load(api.name, "cl" #name);

@@ -1,7 +1,5 @@
 #include "image/compare.h"
 
-#include <fcntl.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #include <cstring>
@@ -58,11 +56,18 @@ bool same_from(const fs::path& a, std::streamoff a_start, const fs::path& b, std
   return pieces[0] == pieces[1] && files[0].eof();
 }
 
+// Null when the file cannot be read from there.
+gzFile open_gzip(const fs::path& path, std::streamoff start) {
+  try {
+    return gzdopen(platform::File::open_to_read(path).release_at(static_cast<uint64_t>(start)), "rb");
+  } catch (const std::system_error&) {
+    return nullptr;
+  }
+}
+
 // zlib passes data through when it is not gzip.
 std::optional<uint64_t> inflated_hash(const fs::path& path, std::streamoff start) {
-  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  lseek(descriptor, start, SEEK_SET);
-  gzFile file = gzdopen(descriptor, "rb");
+  gzFile file = open_gzip(path, start);
   if (file == nullptr) return std::nullopt;
   std::string piece(kPiece, '\0');
   uint64_t hash = 1;

@@ -1,34 +1,32 @@
 #include "image/module.h"
 
-#include <dlfcn.h>
-#include <unistd.h>
-
 #include <tuple>
 
 #include "base/error.h"
 #include "base/files.h"
 #include "base/text.h"
 #include "image/reader_process.h"
+#include "platform/library.h"
 
 namespace nb {
 namespace {
 
 // Beside the program in a build folder, and at a relative path once installed, so that either may be moved.
 fs::path module_path() {
-  const fs::path beside = program_path().replace_filename("noisebake-image.so");
-  return access(beside.c_str(), F_OK) == 0 ? beside
-                                           : beside.parent_path() / NOISEBAKE_MODULE_FOLDER / beside.filename();
+  const fs::path beside = program_path().replace_filename(platform::kImageModuleName);
+  std::error_code error;
+  return fs::exists(beside, error) ? beside : beside.parent_path() / NOISEBAKE_MODULE_FOLDER / beside.filename();
 }
 
 }  // namespace
 
 const ImageModule& image_module() {
   static const ImageModule* const kModule = [] {
-    void* const library = dlopen(module_path().c_str(), RTLD_LAZY | RTLD_LOCAL);
-    void* const entry = library != nullptr ? dlsym(library, "noisebake_image_module") : nullptr;
+    platform::SharedLibrary library(module_path());
+    void* const entry = library.find("noisebake_image_module");
     if (entry == nullptr) {
       throw Error(Exit::Io,
-                  {std::string("cannot load the image module: ") + dlerror(),
+                  {"cannot load the image module: " + library.failure(),
                    {},
                    "this format needs OpenImageIO; PNG, raw, NumPy, NRRD, KTX2 and DDS are written without it"});
     }
@@ -59,10 +57,10 @@ ReadImage read_image(ReadRequest request) {
     fail({}, "'" + printable(path) + "' is given two layers, " + quote(suffix) + " and " + quote(request.layer));
   request.path = path;
   request.layer += suffix;
-  std::error_code error;
-  if (access(path.c_str(), R_OK) != 0) fail_errno("read", path);
-  if (!fs::is_regular_file(path, error)) fail_io("read", path, "it is not a regular file");
+
   try {
+    platform::check_readable(path);
+    if (std::error_code error; !fs::is_regular_file(path, error)) fail_io("read", path, "it is not a regular file");
     ReadImage image = read_in_other_process(request);
     for (std::string& warning : image.warnings) warning.insert(0, "'" + printable(path) + "' ");
     return image;

@@ -13,8 +13,8 @@ enum Filter : uint8_t { kSub = 1, kUp = 2, kAverage = 3, kPaeth = 4 };
 
 std::string big_endian(uint64_t number) {
   std::string bytes;
-  put_little(bytes, 4, {number});
-  return {bytes.rbegin(), bytes.rend()};
+  put_big(bytes, 4, {number});
+  return bytes;
 }
 
 // `chunk` holds room for the length, then the type and the data.

@@ -1,82 +1,58 @@
 #include "image/reader_process.h"
 
-#include <fcntl.h>
-#include <spawn.h>
-#include <sys/resource.h>
-#include <sys/socket.h>
-#include <sys/time.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <cerrno>
-#include <csignal>
-#include <cstring>
+#include <cstdlib>
 #include <mutex>
 
 #include "base/error.h"
+#include "platform/child_process.h"
 
 namespace nb {
 namespace {
 
-constexpr std::string_view kReaderName = "noisebake image reader";
+constexpr std::string_view kReaderRole = "noisebake image reader";
 // Of processor time. Only a codec that is caught in a loop takes this long.
-constexpr time_t kReaderSeconds = 300;
+constexpr int kReaderSeconds = 300;
 
 enum class Answer : uint8_t { Image, Refusal, Failure, NoModule };
-struct HungUp : std::exception {};
 
 // Both ends are the same program, so values cross as they lie in memory.
 class Wire {
  public:
-  explicit Wire(int socket) : socket_(socket) {}
+  explicit Wire(platform::Channel channel) : channel_(channel) {}
 
   template <class Plain>
   void put(const Plain& value) const {
-    put_bytes(reinterpret_cast<const char*>(&value), sizeof(value));
+    channel_.send({reinterpret_cast<const char*>(&value), sizeof(value)});
   }
 
   template <class Plain>
   Plain get() const {
     Plain value{};
-    get_bytes(reinterpret_cast<char*>(&value), sizeof(value));
+    channel_.receive({reinterpret_cast<char*>(&value), sizeof(value)});
     return value;
   }
 
   template <class List>
   void put_list(const List& list) const {
     put(list.size());
-    put_bytes(reinterpret_cast<const char*>(list.data()), list.size() * sizeof(list[0]));
+    channel_.send({reinterpret_cast<const char*>(list.data()), list.size() * sizeof(list[0])});
   }
 
   template <class List = std::string>
   List get_list() const {
     List list;
     list.resize(get<size_t>());
-    get_bytes(reinterpret_cast<char*>(list.data()), list.size() * sizeof(list[0]));
+    channel_.receive({reinterpret_cast<char*>(list.data()), list.size() * sizeof(list[0])});
     return list;
   }
 
  private:
-  static size_t moved(ssize_t count) {
-    if (count == 0 || (count < 0 && errno != EINTR)) throw HungUp();
-    return count < 0 ? 0 : static_cast<size_t>(count);
-  }
-
-  void put_bytes(const char* bytes, size_t count) const {
-    for (size_t done = 0; done < count;) done += moved(send(socket_, bytes + done, count - done, MSG_NOSIGNAL));
-  }
-
-  void get_bytes(char* bytes, size_t count) const {
-    for (size_t done = 0; done < count;) done += moved(recv(socket_, bytes + done, count - done, 0));
-  }
-
-  int socket_;
+  platform::Channel channel_;
 };
 
 void answer_request(const Wire& wire) {
   const ReadRequest request{wire.get_list(), wire.get<ImageUse>(), wire.get_list()};
-  const itimerval budget{{}, {kReaderSeconds, 0}};
-  setitimer(ITIMER_PROF, &budget, nullptr);
+  platform::limit_processor_time(kReaderSeconds);
   const auto decline = [&](Answer answer, const std::string& cause) {
     wire.put(answer);
     wire.put_list(cause);
@@ -104,94 +80,62 @@ void answer_request(const Wire& wire) {
   for (const std::string& warning : image.warnings) wire.put_list(warning);
 }
 
-// This runs before main, so that every program that can read an image can be its own reader. The socket comes as
-// standard output, since /dev/stdin may name the image.
+// This runs before main, so that every program that can read an image can be its own reader.
 [[gnu::constructor]] void serve_if_started_as_reader() {
-  if (program_invocation_name != kReaderName) return;
-  const Wire wire(dup(STDOUT_FILENO));
-  const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-  dup2(nowhere, STDOUT_FILENO);
-  dup2(nowhere, STDERR_FILENO);
-  const rlimit no_core{};
-  setrlimit(RLIMIT_CORE, &no_core);
+  if (!platform::has_role(kReaderRole)) return;
+  const Wire wire(platform::connect_to_parent());
   try {
     while (true) answer_request(wire);
-  } catch (const HungUp&) {
-    _exit(0);
+  } catch (const platform::HungUp&) {
+    std::_Exit(0);
   }
 }
 
-class ReaderProcess {
- public:
-  ReaderProcess() {
-    std::array<int, 2> ends{};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) fail_to_start(errno);
-    socket_ = ends[0];
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    std::string name(kReaderName);
-    const std::array<char*, 2> arguments = {name.data(), nullptr};
-    const int error = posix_spawn(&process_, "/proc/self/exe", &actions, nullptr, arguments.data(), environ);
-    posix_spawn_file_actions_destroy(&actions);
-    close(ends[1]);
-    if (error == 0) return;
-    close(socket_);
-    fail_to_start(error);
+// The other side of `answer_request`.
+ReadImage ask_reader(const Wire& wire, const ReadRequest& request) {
+  wire.put_list(request.path);
+  wire.put(request.use);
+  wire.put_list(request.layer);
+
+  const auto answer = wire.get<Answer>();
+  if (answer == Answer::NoModule) image_module();  // fails here too, with its advice
+  if (answer == Answer::Refusal) throw std::invalid_argument(wire.get_list());
+  if (answer != Answer::Image) throw std::runtime_error(wire.get_list());
+
+  ReadImage image{{wire.get<Size3>(), wire.get<size_t>(), wire.get_list<std::vector<float>>()},
+                  wire.get<ImageTraits>()};
+  image.warnings.resize(wire.get<size_t>());
+  for (std::string& warning : image.warnings) warning = wire.get_list();
+  return image;
+}
+
+std::unique_ptr<platform::ChildProcess> start_reader() {
+  try {
+    return std::make_unique<platform::ChildProcess>(std::string(kReaderRole));
+  } catch (const std::system_error& error) {
+    throw std::runtime_error("cannot start the image reader: " + error.code().message());
   }
-  ReaderProcess(const ReaderProcess&) = delete;
-  ReaderProcess& operator=(const ReaderProcess&) = delete;
-
-  ~ReaderProcess() {
-    close(socket_);
-    waitpid(process_, nullptr, 0);
-  }
-
-  ReadImage read(const ReadRequest& request) const {
-    const Wire wire(socket_);
-    wire.put_list(request.path);
-    wire.put(request.use);
-    wire.put_list(request.layer);
-
-    const auto answer = wire.get<Answer>();
-    if (answer == Answer::NoModule) image_module();  // fails here too, with its advice
-    if (answer == Answer::Refusal) throw std::invalid_argument(wire.get_list());
-    if (answer != Answer::Image) throw std::runtime_error(wire.get_list());
-    ReadImage image{{wire.get<Size3>(), wire.get<size_t>(), wire.get_list<std::vector<float>>()},
-                    wire.get<ImageTraits>()};
-    image.warnings.resize(wire.get<size_t>());
-    for (std::string& warning : image.warnings) warning = wire.get_list();
-    return image;
-  }
-
- private:
-  [[noreturn]] static void fail_to_start(int error) {
-    throw std::runtime_error(std::string("cannot start the image reader: ") + std::strerror(error));
-  }
-
-  int socket_ = -1;
-  pid_t process_ = 0;
-};
+}
 
 }  // namespace
 
 ReadImage read_in_other_process(const ReadRequest& request) {
   // Loading the codecs is slow, so a reader is used again, unless a bad file may have harmed it.
   static std::mutex mutex;
-  static std::vector<std::unique_ptr<ReaderProcess>> idle;
-  std::unique_ptr<ReaderProcess> reader;
+  static std::vector<std::unique_ptr<platform::ChildProcess>> idle;
+  std::unique_ptr<platform::ChildProcess> reader;
   if (const std::lock_guard lock(mutex); !idle.empty()) {
     reader = std::move(idle.back());
     idle.pop_back();
   }
-  if (!reader) reader = std::make_unique<ReaderProcess>();
+  if (!reader) reader = start_reader();
 
   try {
-    ReadImage image = reader->read(request);
+    ReadImage image = ask_reader(Wire(reader->channel()), request);
     const std::lock_guard lock(mutex);
     idle.push_back(std::move(reader));
     return image;
-  } catch (const HungUp&) {
+  } catch (const platform::HungUp&) {
     throw std::runtime_error("its decoder crashed: the file is damaged, or of a kind that the decoder mishandles");
   }
 }

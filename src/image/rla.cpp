@@ -7,12 +7,6 @@ namespace {
 constexpr size_t kRlaHeaderBytes = 740;
 constexpr size_t kLongestPacket = 127;
 
-void put_big(std::string& bytes, size_t width, std::initializer_list<uint64_t> numbers) {
-  for (const uint64_t number : numbers) {
-    for (size_t k = width; k-- > 0;) bytes += static_cast<char>(number >> (8 * k));
-  }
-}
-
 void put_text(std::string& bytes, size_t length, std::string text) {
   text.resize(length);
   bytes += text;

@@ -1,8 +1,8 @@
 // What each format implements.
 #pragma once
 
+#include "image/byte_order.h"
 #include "image/layout.h"
-#include "image/little_endian.h"
 #include "image/output_file.h"
 
 namespace nb {

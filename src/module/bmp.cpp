@@ -1,6 +1,6 @@
 #include "module/bmp.h"
 
-#include "image/little_endian.h"
+#include "image/byte_order.h"
 #include "module/cursor_file.h"
 
 namespace nb {

@@ -1,13 +1,10 @@
 // The image module's entry, and its writing through OpenImageIO.
 #include <OpenImageIO/filesystem.h>
 #include <OpenImageIO/imageio.h>
-#include <arpa/inet.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
 
+#include "image/byte_order.h"
 #include "module/bmp.h"
 #include "module/cursor_file.h"
 #include "module/jpeg2000.h"
@@ -15,14 +12,15 @@
 #include "module/tiff.h"
 #include "module/tile_rows.h"
 #include "module/webp.h"
+#include "platform/signals.h"
 
 namespace nb {
 namespace {
 
-class DescriptorProxy : public OIIO::Filesystem::IOProxy {
+class FileProxy : public OIIO::Filesystem::IOProxy {
  public:
-  explicit DescriptorProxy(const platform::File& file) : IOProxy("", Write), file_(file) {}
-  const char* proxytype() const override { return "descriptor"; }
+  explicit FileProxy(const platform::File& file) : IOProxy("", Write), file_(file) {}
+  const char* proxytype() const override { return "noisebake"; }
   size_t size() const override { return file_.size(); }
   size_t read(void* bytes, size_t count) override { return advance(pread(bytes, count, m_pos)); }
   size_t write(const void* bytes, size_t count) override { return advance(pwrite(bytes, count, m_pos)); }
@@ -47,28 +45,19 @@ class DescriptorProxy : public OIIO::Filesystem::IOProxy {
 // For codecs that insist on a path: a file in memory, where no disk can fill.
 class MemoryFile {
  public:
-  // A file size limit holds here too. The codec may hide that, but not the signal that it raises in this thread.
-  MemoryFile() {
-    sigset_t too_large;
-    sigemptyset(&too_large);
-    sigaddset(&too_large, SIGXFSZ);
-    pthread_sigmask(SIG_BLOCK, &too_large, nullptr);
-  }
-  MemoryFile(const MemoryFile&) = delete;
-  MemoryFile& operator=(const MemoryFile&) = delete;
-  ~MemoryFile() { close(descriptor_); }
-  std::string path() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
+  // A file size limit holds here too.
+  MemoryFile() { platform::watch_file_size_limit(); }
+  std::string path() const { return file_.path_while_open().string(); }
 
-  void copy_to(DescriptorProxy& proxy) const {
-    std::vector<char> piece(size_t{1} << 20U);
-    for (ssize_t count = 0; (count = pread(descriptor_, piece.data(), piece.size(), proxy.tell())) > 0;)
-      proxy.write(piece.data(), static_cast<size_t>(count));
-    sigset_t pending;
-    if (sigpending(&pending) == 0 && sigismember(&pending, SIGXFSZ) == 1) throw std::runtime_error("File too large");
+  void copy_to(FileProxy& proxy) const {
+    std::vector<char> buffer(size_t{1} << 20U);
+    while (const size_t count = file_.read_at(static_cast<uint64_t>(proxy.tell()), buffer))
+      proxy.write(buffer.data(), count);
+    if (platform::has_passed_file_size_limit()) throw std::runtime_error("File too large");
   }
 
  private:
-  int descriptor_ = memfd_create("noisebake", MFD_CLOEXEC);
+  platform::File file_ = platform::File::create_in_memory();
 };
 
 OIIO::TypeDesc type_of(DType dtype) {
@@ -113,13 +102,14 @@ OIIO::ImageSpec spec_of(const std::string& format, const Layout& layout) {
 }
 
 // The codec counts an uncompressed tile's padding in its length, but does not write it. Only the last tile needs any.
-void pad_last_iff_tile(DescriptorProxy& file) {
+void pad_last_iff_tile(FileProxy& file) {
   const std::string padding((4 - file.size() % 4) % 4, '\0');
   file.pwrite(padding.data(), padding.size(), static_cast<int64_t>(file.size()));
   // The whole file and the group of tiles each begin with a tag and a big-endian length.
   for (const size_t group : {size_t{0}, size_t{52}}) {
-    const uint32_t length = htonl(static_cast<uint32_t>(file.size() - group - 8));
-    file.pwrite(&length, sizeof(length), static_cast<int64_t>(group + 4));
+    std::string length;
+    put_big(length, 4, {file.size() - group - 8});
+    file.pwrite(length.data(), length.size(), static_cast<int64_t>(group + 4));
   }
 }
 
@@ -206,7 +196,7 @@ class Output : public ModuleOutput {
   const Layout& layout_;
   std::string format_;
   OIIO::ImageSpec spec_;
-  DescriptorProxy proxy_;
+  FileProxy proxy_;
   std::unique_ptr<MemoryFile> memory_;
   std::string name_;
   std::unique_ptr<OIIO::ImageOutput> output_;

@@ -82,6 +82,11 @@ void File::close() {
   if (::close(std::exchange(descriptor_, kNone)) != 0) throw_last_error();
 }
 
+int File::release_at(uint64_t offset) {
+  if (lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) < 0) throw_last_error();
+  return std::exchange(descriptor_, kNone);
+}
+
 void File::copy_owner_and_permissions(const fs::path& model) const {
   struct stat status {};
   if (stat(model.c_str(), &status) != 0) return;

@@ -47,6 +47,9 @@ class File {
   // Unlike the destructor, this reports a write that failed late.
   void close();
 
+  // Gives the file away, to a C library that takes a descriptor and will close it. It reads on from `offset`.
+  int release_at(uint64_t offset);
+
   // As far as is allowed, and only if `model` exists.
   void copy_owner_and_permissions(const fs::path& model) const;
   // Reaches this file, even a nameless one, from this process and for as long as it is open.

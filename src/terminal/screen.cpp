@@ -1,37 +1,17 @@
 #include "terminal/screen.h"
 
-#include <fcntl.h>
-#include <poll.h>
-#include <sys/ioctl.h>
-#include <termios.h>
-#include <unistd.h>
-
 #include <algorithm>
 
 #include "base/files.h"
+#include "platform/terminal.h"
 
 namespace nb {
 namespace {
 
 // Asks for the primary device attributes, of which number 4 is Sixel graphics.
 bool reports_sixel() {
-  const int terminal = open("/dev/tty", O_RDWR | O_CLOEXEC);
-  if (terminal < 0) return false;
-  termios usual{};
-  std::string answer;
-  if (tcgetpgrp(terminal) == getpgrp() && tcgetattr(terminal, &usual) == 0) {
-    termios silent = usual;
-    silent.c_lflag &= ~static_cast<tcflag_t>(ICANON | ECHO | ISIG);
-    tcsetattr(terminal, TCSANOW, &silent);
-    pollfd waiting{terminal, POLLIN, 0};
-    const bool asked = write(terminal, "\x1b[c", 3) == 3;
-    for (char c = 0;
-         asked && c != 'c' && answer.size() < 200 && poll(&waiting, 1, 300) > 0 && read(terminal, &c, 1) == 1;)
-      answer += c == 'c' ? ';' : c;
-    tcsetattr(terminal, TCSANOW, &usual);
-  }
-  close(terminal);
-  return answer.find(";4;") != std::string::npos;
+  const std::string answer = platform::ask_terminal("\x1b[c", 'c');
+  return answer.find(";4;") != std::string::npos || answer.ends_with(";4c");
 }
 
 }  // namespace
@@ -44,12 +24,9 @@ std::array<size_t, 2> Screen::room(Protocol protocol) const {
 }
 
 Screen measure_screen() {
+  if (const auto size = platform::terminal_size())
+    return {size->columns, size->rows, size->pixels_wide / size->columns, size->pixels_high / size->rows};
   Screen screen;
-  winsize window{};
-  if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0 && window.ws_row > 0) {
-    return {window.ws_col, window.ws_row, size_t{window.ws_xpixel} / window.ws_col,
-            size_t{window.ws_ypixel} / window.ws_row};
-  }
   screen.columns = static_cast<size_t>(std::clamp(parse_number(environment("COLUMNS")).value_or(80), 1.0, 1000.0));
   screen.rows = static_cast<size_t>(std::clamp(parse_number(environment("LINES")).value_or(24), 1.0, 1000.0));
   return screen;
@@ -58,7 +35,8 @@ Screen measure_screen() {
 Protocol detect_protocol(const Screen& screen) {
   const std::string term = environment("TERM");
   const std::string program = environment("TERM_PROGRAM");
-  if (isatty(STDOUT_FILENO) == 0 || !environment("NO_COLOR").empty() || term == "dumb") return Protocol::Plain;
+  if (!platform::is_terminal(platform::Stream::Output) || !environment("NO_COLOR").empty() || term == "dumb")
+    return Protocol::Plain;
   // A multiplexer inherits the outer terminal's variables, but does not pass its pictures on.
   if (environment("TMUX").empty() && !term.starts_with("screen") && !term.starts_with("tmux")) {
     if (term == "xterm-kitty" || term == "xterm-ghostty" || !environment("KITTY_WINDOW_ID").empty())

@@ -31,6 +31,21 @@ def test_folders_include_only_from_lower_levels():
             assert folder in (own, "generated") or level[folder] < level[own], path
 
 
+def test_only_the_platform_folder_reaches_the_operating_system():
+    # Standard C++ headers have no extension, so any other header must belong to a library that is named here.
+    libraries = ("CL/", "CLI/", "OpenImageIO/", "hwy/", "kissfft/", "nlohmann/", "webp/")
+    libraries += ("omp.h", "openjpeg.h", "tiffio.h", "zlib.h")
+    found = []
+    for path in [*(ROOT / "src").glob("*/*.cpp"), *(ROOT / "src").glob("*/*.h")]:
+        if path.parent.name in ("platform", "render"):
+            continue
+        text = path.read_text()
+        headers = re.findall(r"#include <(.+\..+|csignal)>", text)
+        found += [(path, header) for header in headers if not header.startswith(libraries)]
+        found += [(path, name) for name in re.findall(r'"/(?:proc|dev|sys)/[^"]*"', text)]
+    assert found == []
+
+
 def test_the_function_reference_is_current():
     assert (ROOT / "docs/functions.md").read_bytes() == run("functions", "--markdown").stdout, "run ./dev docs"
     assert {path.stem for path in (ROOT / "docs/images/noises").iterdir()} == set(NOISES)

@@ -13,4 +13,11 @@ inline void put_little(std::string& bytes, size_t width, std::initializer_list<u
   }
 }
 
+// The same, with the highest byte first.
+inline void put_big(std::string& bytes, size_t width, std::initializer_list<uint64_t> numbers) {
+  for (const uint64_t number : numbers) {
+    for (size_t k = width; k-- > 0;) bytes += static_cast<char>(number >> (8 * k));
+  }
+}
+
 }  // namespace nb
