@@ -1,5 +1,5 @@
 // A Windows icon with one image, which is a PNG. That must be 8-bit RGBA, whatever the map has.
-#include "image/writer.h"
+#include "image/still.h"
 
 namespace nb {
 namespace {
@@ -18,7 +18,13 @@ class IcoWriter : public Writer {
 
   void finish() override {
     constexpr size_t kDirectoryBytes = 22;
-    const std::string image = as_png();
+    const Layout inner{.size = layout().size,
+                       .channels = {"R", "G", "B", "A"},
+                       .dtype = DType::U8,
+                       .type = layout().type,
+                       .compression = "best"};
+    const std::string image = png_bytes(inner, rgba_);
+
     std::string directory;
     put_little(directory, 2, {0, 1, 1});                                   // one icon
     put_little(directory, 1, {layout().size[0], layout().size[1], 0, 0});  // 256 is stored as 0
@@ -28,22 +34,6 @@ class IcoWriter : public Writer {
   }
 
  private:
-  std::string as_png() const {
-    const Layout inner{.size = layout().size,
-                       .channels = {"R", "G", "B", "A"},
-                       .dtype = DType::U8,
-                       .type = layout().type,
-                       .compression = "best"};
-    Strip strip{rgba_};
-    pack_png(inner, strip);
-    std::string bytes;
-    OutputFile memory(&bytes);
-    const WriterPtr writer = open_png({memory, inner, "png"});
-    writer->append(strip);
-    writer->finish();
-    return bytes;
-  }
-
   Bytes rgba_;
 };
 
