@@ -12,18 +12,18 @@
 namespace nb {
 namespace {
 
-constexpr size_t kPiece = size_t{1} << 16U;
+constexpr size_t kBufferBytes = size_t{1} << 16U;
 
 // What shapes a file's samples, and where they start.
-struct Header {
+struct FileHeader {
   std::string shape{};
   std::streamoff start = 0;
   bool is_gzip = false;
 };
 
-Header nrrd_header(const fs::path& path) {
+FileHeader nrrd_header(const fs::path& path) {
   std::ifstream file(path, std::ios::binary);
-  Header header;
+  FileHeader header;
   for (std::string line; std::getline(file, line) && !line.empty();) {
     if (line.starts_with("type:") || line.starts_with("sizes:")) header.shape += line;
     if (line.starts_with("encoding: gz")) header.is_gzip = true;
@@ -32,10 +32,12 @@ Header nrrd_header(const fs::path& path) {
   return header;
 }
 
-Header ktx2_header(const fs::path& path) {
+FileHeader ktx2_header(const fs::path& path) {
   std::ifstream file(path, std::ios::binary);
-  Header header{std::string(48, '\0')};
+  FileHeader header{std::string(48, '\0')};
   file.read(header.shape.data(), 48);
+
+  // The samples start with the smallest level, which is the last in the index.
   uint32_t levels = 0;
   std::memcpy(&levels, &header.shape[40], sizeof(levels));
   file.seekg(80 + 24 * (std::max<std::streamoff>(levels, 1) - 1));
@@ -43,17 +45,17 @@ Header ktx2_header(const fs::path& path) {
   return header;
 }
 
-bool same_from(const fs::path& a, std::streamoff a_start, const fs::path& b, std::streamoff b_start) {
+bool same_bytes_from(const fs::path& a, std::streamoff a_start, const fs::path& b, std::streamoff b_start) {
   std::array<std::ifstream, 2> files = {std::ifstream(a, std::ios::binary), std::ifstream(b, std::ios::binary)};
   if (!files[0].seekg(a_start) || !files[1].seekg(b_start)) return false;
-  std::array<std::string, 2> pieces;
-  while (files[0] && pieces[0] == pieces[1]) {
+  std::array<std::string, 2> buffers;
+  while (files[0] && buffers[0] == buffers[1]) {
     for (size_t k = 0; k < 2; ++k) {
-      pieces[k].resize(kPiece);
-      pieces[k].resize(static_cast<size_t>(files[k].read(pieces[k].data(), kPiece).gcount()));
+      buffers[k].resize(kBufferBytes);
+      buffers[k].resize(static_cast<size_t>(files[k].read(buffers[k].data(), kBufferBytes).gcount()));
     }
   }
-  return pieces[0] == pieces[1] && files[0].eof();
+  return buffers[0] == buffers[1] && files[0].eof();
 }
 
 // Null when the file cannot be read from there.
@@ -69,18 +71,18 @@ gzFile open_gzip(const fs::path& path, std::streamoff start) {
 std::optional<uint64_t> inflated_hash(const fs::path& path, std::streamoff start) {
   gzFile file = open_gzip(path, start);
   if (file == nullptr) return std::nullopt;
-  std::string piece(kPiece, '\0');
+  std::string buffer(kBufferBytes, '\0');
   uint64_t hash = 1;
   int count = 0;
-  while ((count = gzread(file, piece.data(), kPiece)) > 0)
-    hash = hash_bytes({piece.data(), static_cast<size_t>(count)}, hash);
+  while ((count = gzread(file, buffer.data(), kBufferBytes)) > 0)
+    hash = hash_bytes({buffer.data(), static_cast<size_t>(count)}, hash);
   return gzclose(file) == Z_OK && count == 0 ? std::optional(hash) : std::nullopt;
 }
 
 bool same_pixels(const fs::path& a, const fs::path& b) {
   try {
-    const FloatImage first = read_image(a, true).pixels;
-    const FloatImage second = read_image(b, true).pixels;
+    const FloatImage first = read_image({a, ImageUse::Stored}).pixels;
+    const FloatImage second = read_image({b, ImageUse::Stored}).pixels;
     return first.size == second.size && first.channels == second.channels && first.values == second.values;
   } catch (const Error&) {
     return false;
@@ -89,17 +91,19 @@ bool same_pixels(const fs::path& a, const fs::path& b) {
 
 }  // namespace
 
-bool same_bytes(const fs::path& a, const fs::path& b) { return same_from(a, 0, b, 0); }
+bool same_bytes(const fs::path& a, const fs::path& b) { return same_bytes_from(a, 0, b, 0); }
 
 bool same_samples(const fs::path& a, const fs::path& b, const Format& format) {
   if (same_bytes(a, b)) return true;
   if (format.uses_module() || format.name() == "png") return same_pixels(a, b);
+
+  // These two may differ in their labels alone, and NRRD in its compression too.
   if (format.name() != "nrrd" && format.name() != "ktx2") return false;
   const auto read_header = format.name() == "nrrd" ? nrrd_header : ktx2_header;
-  const Header first = read_header(a);
-  const Header second = read_header(b);
+  const FileHeader first = read_header(a);
+  const FileHeader second = read_header(b);
   if (first.shape != second.shape) return false;
-  if (!first.is_gzip && !second.is_gzip) return same_from(a, first.start, b, second.start);
+  if (!first.is_gzip && !second.is_gzip) return same_bytes_from(a, first.start, b, second.start);
   const std::optional<uint64_t> hash = inflated_hash(a, first.start);
   return hash && hash == inflated_hash(b, second.start);
 }

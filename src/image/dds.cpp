@@ -6,10 +6,13 @@ namespace {
 
 // Only f32 has a form with three channels; the others arrive padded.
 uint64_t dxgi_format(const Layout& layout) {
+  constexpr uint64_t kRgba8 = 28;
+  constexpr uint64_t kRgba8Srgb = 29;
+  // DXGI_FORMAT, by DType and then by the count of channels.
   constexpr std::array<std::array<uint64_t, 4>, 4> kFormats = {
       {{61, 49, 0, 28}, {56, 35, 0, 11}, {54, 34, 0, 10}, {41, 16, 6, 2}}};
   const uint64_t format = kFormats.at(static_cast<size_t>(layout.dtype)).at(layout.channels.size() - 1);
-  return format == 28 && layout.is_srgb() ? 29 : format;
+  return format == kRgba8 && layout.is_srgb() ? kRgba8Srgb : format;
 }
 
 // Each face has all its levels, from the largest down, before the next face begins.
@@ -35,6 +38,8 @@ WriterPtr open_dds(const Destination& to) {
   const uint64_t fields = 0x100FU | (has_mips ? 0x20000U : 0) | (layout.is_volume ? 0x800000U : 0);
   // A texture; with mips; complex.
   const uint64_t caps = 0x1000U | (has_mips ? 0x400000U : 0) | (has_mips || is_cube || layout.is_volume ? 0x8U : 0);
+
+  // The classic header, whose pixel format only points to the next.
   std::string header = "DDS ";
   put_little(header, 4,
              {124, fields, layout.size[1], layout.size[0], layout.row_bytes(), layout.is_volume ? layout.size[2] : 0,
@@ -43,6 +48,8 @@ WriterPtr open_dds(const Destination& to) {
   put_little(header, 4, {32, 4});
   header.append("DX10").append(20, '\0');
   put_little(header, 4, {caps, is_cube ? 0xFE00U : layout.is_volume ? 0x200000U : 0, 0, 0, 0});
+
+  // The DX10 header: the format, the dimension, whether it is a cube, and an array of one.
   put_little(header, 4, {dxgi_format(layout), layout.is_volume ? 4U : 3U, is_cube ? 4U : 0U, 1, 0});
   to.file.write(header);
   return open_levels(to, dds_level_starts(layout, header.size()));

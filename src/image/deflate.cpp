@@ -6,7 +6,7 @@
 
 namespace nb {
 
-void deflate_piece(std::span<const uint8_t> input, Effort effort, Bytes& out) {
+void deflate_strip(std::span<const uint8_t> input, Effort effort, Bytes& out) {
   if (effort == Effort::Runs) return deflate_runs(input, out);
   z_stream stream{};
   const int level = effort == Effort::None ? 0 : effort == Effort::Best ? 9 : 1;

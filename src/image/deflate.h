@@ -1,4 +1,4 @@
-// Pieces of one deflate stream that can be made side by side.
+// Deflates the strips of one stream apart from each other, and so on several threads.
 #pragma once
 
 #include <span>
@@ -11,8 +11,9 @@ namespace nb {
 enum class Effort : uint8_t { None, Runs, Fast, Best };
 
 // Appends blocks that end on a byte and refer to nothing before them.
-void deflate_piece(std::span<const uint8_t> input, Effort effort, Bytes& out);
+void deflate_strip(std::span<const uint8_t> input, Effort effort, Bytes& out);
 
+// As deflate_strip, with Effort::Runs.
 void deflate_runs(std::span<const uint8_t> input, Bytes& out);
 
 // The empty block that ends a stream.

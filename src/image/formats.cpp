@@ -36,6 +36,7 @@ const std::vector<Format>& known_formats() {
   using enum Format::Trait;
   constexpr size_t kAny = INT32_MAX;
   constexpr unsigned kPlain = kVolumes | kUncompressed;
+  // Extensions, types, channel counts, compressions, traits, longest side, writer, packer, objection.
   static const std::vector<Format> kFormats = {
       {{"png"}, {U8, U16}, "1234", {"fast", "best", "none"}, 0, kAny, open_png, pack_png},
       {{"exr", "sxr", "mxr", "openexr"},

@@ -1,4 +1,12 @@
-// The table of file formats, and what each can hold.
+// This folder turns samples into files, and files into samples. It knows nothing of how the samples were made.
+//
+// Writing: a Format, from the table here, says what a kind of file can hold; a Layout says what one file will hold.
+//
+//   rows -> Strip -> Format::pack (any thread) -> Writer::append (in order) -> OutputFile (a draft) -> commit
+//   rows of a mip level -> LevelRows -> Writer::put (any thread, any order) -> the same file
+//
+// Simple formats have a writer here. The rest go through the image module (module.h), which is loaded on demand.
+// Reading: `read_image` has that module decode the file in a second process, and returns floats.
 #pragma once
 
 #include "base/text.h"
@@ -8,20 +16,20 @@ namespace nb {
 
 struct Format {
   enum Trait : uint8_t {
-    kVolumes = 1,
-    kCubes = 2,
-    kMips = 4,
-    kAlwaysMips = 8,
-    kLayers = 16,
-    kPadsRgb = 32,
-    kHeaderless = 64,
-    kUncompressed = 128
+    kVolumes = 1,        // several slices in one file
+    kCubes = 2,          // six faces in one file
+    kMips = 4,           // mip levels, when they are asked for
+    kAlwaysMips = 8,     // and even when they are not
+    kLayers = 16,        // several maps in one file
+    kPadsRgb = 32,       // three channels are stored as four, unless they are f32
+    kHeaderless = 64,    // nothing but samples
+    kUncompressed = 128  // its size is known beforehand
   };
 
-  Words extensions;           // the first is its name
-  std::vector<DType> dtypes;  // the default first
-  std::string channel_counts = "1234";
-  Words compressions{};  // the default first
+  Words extensions;                     // the first is its name
+  std::vector<DType> dtypes;            // the default first
+  std::string channel_counts = "1234";  // a digit for each count that it holds
+  Words compressions{};                 // the default first
   unsigned traits = 0;
   size_t max_side = INT32_MAX;
   WriterPtr (*open)(const Destination&) = open_with_module;

@@ -15,6 +15,7 @@ uint64_t transfer_function(const Layout& layout) {
 }
 
 uint64_t vulkan_format(const Layout& layout) {
+  // VkFormat, by DType and then by the count of channels.
   constexpr std::array<std::array<uint64_t, 4>, 4> kFormats = {
       {{9, 16, 23, 37}, {70, 77, 84, 91}, {76, 83, 90, 97}, {100, 103, 106, 109}}};
   constexpr uint64_t kToSrgb = 6;
@@ -26,6 +27,8 @@ std::string data_format(const Layout& layout) {
   const size_t count = layout.channels.size();
   const size_t bits = 8 * bytes_of(layout.dtype);
   const bool is_float = !is_integer(layout.dtype);
+
+  // The total size, the kind of block, its version and size, the colour model, and the bytes of a texel.
   std::string bytes;
   put_little(bytes, 4, {28 + 16 * count, 0});
   put_little(bytes, 2, {2, 24 + 16 * count});
@@ -33,6 +36,8 @@ std::string data_format(const Layout& layout) {
       bytes, 1,
       {1, layout.type == MapType::Color ? 1U : 0U, transfer_function(layout), 0});  // model, primaries, curve, flags
   put_little(bytes, 4, {0, layout.sample_bytes(), 0});
+
+  // For each channel: where its bits lie, what it is, and the values that stand for its two ends.
   for (size_t channel = 0; channel < count; ++channel) {
     constexpr uint64_t kAlpha = 15;
     constexpr uint64_t kLinear = 0x10;

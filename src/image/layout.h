@@ -9,14 +9,14 @@ using Point = std::array<double, 3>;
 
 struct Layout {
   Size3 size{1, 1, 1};
-  bool is_volume = false;
-  size_t faces = 1;
-  size_t levels = 1;
+  bool is_volume = false;               // else size[2] is 1
+  size_t faces = 1;                     // or 6, for a cube map
+  size_t levels = 1;                    // or all, down to a single sample
   std::vector<std::string> channels{};  // their names
   DType dtype = DType::F32;
   MapType type = MapType::Data;
-  std::string compression{};
-  std::string recipe{};  // one line of ASCII JSON
+  std::string compression{};  // one of its format's, or empty when that has none
+  std::string recipe{};       // one line of ASCII JSON
   std::array<bool, 3> wraps{};
   bool is_flipped = false;  // the bottom row comes first
   // Whether `origin` and `steps` place every sample. They cannot for a sphere, a mesh, a view or an atlas.
@@ -26,6 +26,7 @@ struct Layout {
 
   size_t sample_bytes() const { return channels.size() * bytes_of(dtype); }
   size_t row_bytes() const { return size[0] * sample_bytes(); }
+  // Of level 0, through all slices and faces.
   size_t rows() const { return size[1] * size[2] * faces; }
   bool is_srgb() const { return type == MapType::Color && is_integer(dtype); }
   bool is_grey_and_alpha() const { return type == MapType::Color && channels.size() == 2; }

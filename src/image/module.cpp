@@ -50,6 +50,7 @@ std::pair<std::string, std::string> split_layer(const std::string& name) {
 }
 
 ReadImage read_image(ReadRequest request) {
+  // The layer may be named in the path or beside it, but not in both.
   std::string path;
   std::string suffix;
   std::tie(path, suffix) = split_layer(request.path);

@@ -1,4 +1,9 @@
-// OpenImageIO takes a third of a second to load, so it lives in a module that is opened only when a job needs it.
+// The interface of src/module, which holds every codec from an outside library. OpenImageIO takes a third of a second
+// to load, so that folder is a shared library of its own, opened only when a job needs it. It links nothing of ours but
+// src/platform, and so may use only what other headers define inline.
+//
+//   writing: module_writer.cpp -> ImageModule::create -> ModuleOutput::write_rows -> the codec -> the open file
+//   reading: read_image -> a second process -> ImageModule::read -> floats, upright and with straight alpha
 #pragma once
 
 #include <memory>
@@ -71,9 +76,6 @@ class ImageModule {
 
 const ImageModule& image_module();
 ReadImage read_image(ReadRequest request);
-inline ReadImage read_image(const std::string& path, bool whole) {
-  return read_image({path, whole ? ImageUse::Stored : ImageUse::Usual});
-}
 
 // FILE:LAYER as its two parts. A file that exists under the whole name wins.
 std::pair<std::string, std::string> split_layer(const std::string& name);

@@ -123,7 +123,7 @@ class GzipWriter : public Writer {
 void pack_nrrd(const Layout& layout, Strip& strip) {
   if (layout.compression != "gzip") return;
   strip.packed.clear();
-  deflate_piece(strip.samples, Effort::Fast, strip.packed);
+  deflate_strip(strip.samples, Effort::Fast, strip.packed);
   strip.checksum = static_cast<uint32_t>(crc32_z(0, strip.samples.data(), strip.samples.size()));
 }
 

@@ -18,7 +18,7 @@ std::string big_endian(uint64_t number) {
 }
 
 // `chunk` holds room for the length, then the type and the data.
-void seal(Bytes& chunk) {
+void add_length_and_crc(Bytes& chunk) {
   std::ranges::copy(big_endian(chunk.size() - 8), chunk.begin());
   const std::string checksum = big_endian(crc32_z(0, &chunk[4], chunk.size() - 4));
   chunk.insert(chunk.end(), checksum.begin(), checksum.end());
@@ -27,7 +27,7 @@ void seal(Bytes& chunk) {
 Bytes chunk(const std::string& type, const std::string& data) {
   const std::string text = "0000" + type + data;
   Bytes bytes(text.begin(), text.end());
-  seal(bytes);
+  add_length_and_crc(bytes);
   return bytes;
 }
 
@@ -85,7 +85,7 @@ class PngWriter : public Writer {
       file().write(chunk("gAMA", big_endian(45455)));
     }
     if (!image.recipe.empty()) file().write(chunk("tEXt", std::string("noisebake") + '\0' + image.recipe));
-    file().write(chunk("IDAT", "\x78\x01"));
+    file().write(chunk("IDAT", "\x78\x01"));  // the zlib stream's header
   }
 
   void append(const Strip& strip) override {
@@ -100,7 +100,7 @@ class PngWriter : public Writer {
   }
 
  private:
-  uLong checksum_ = 1;
+  uLong checksum_ = 1;  // Adler-32 of all filtered rows so far
 };
 
 }  // namespace
@@ -111,6 +111,8 @@ void pack_png(const Layout& layout, Strip& strip) {
   const Effort effort = layout.compression == "none"   ? Effort::None
                         : layout.compression == "best" ? Effort::Best
                                                        : Effort::Runs;
+
+  // Filter every row in the way that suits the middle one, and put high bytes first.
   thread_local Bytes filtered;
   filtered.resize(rows * (length + 1));
   const Filter usual =
@@ -123,10 +125,12 @@ void pack_png(const Layout& layout, Strip& strip) {
     filter_row(filter, &strip.samples[row * length], length, layout.sample_bytes(), out + 1);
     for (size_t i = 1; layout.dtype == DType::U16 && i < length; i += 2) std::swap(out[i], out[i + 1]);
   }
+
+  // Deflate them into a chunk.
   strip.checksum = static_cast<uint32_t>(adler32_z(1, filtered.data(), filtered.size()));
   strip.packed = {0, 0, 0, 0, 'I', 'D', 'A', 'T'};
-  deflate_piece(filtered, effort, strip.packed);
-  seal(strip.packed);
+  deflate_strip(filtered, effort, strip.packed);
+  add_length_and_crc(strip.packed);
 }
 
 WriterPtr open_png(const Destination& to) { return std::make_unique<PngWriter>(to); }

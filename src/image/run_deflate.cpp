@@ -50,8 +50,8 @@ class BitWriter {
 
  private:
   uint8_t* out_;
-  uint64_t held_ = 0;
-  uint32_t count_ = 0;
+  uint64_t held_ = 0;   // bits not yet passed, the first lowest
+  uint32_t count_ = 0;  // of those; under 8 after a flush
 };
 
 // A run's symbol, and its extra bits.
@@ -64,6 +64,7 @@ std::pair<size_t, Code> run_symbol(size_t length) {
 // Huffman's code. Flattening the counts shortens the longest.
 Counts code_lengths(Counts counts) {
   while (true) {
+    // Join the two rarest nodes until one is left.
     using Entry = std::pair<uint32_t, size_t>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> rarest;
     for (size_t symbol = 0; symbol < kSymbols; ++symbol) {
@@ -79,6 +80,8 @@ Counts code_lengths(Counts counts) {
       rarest.emplace(total, parents.size());
       parents.push_back(0);
     }
+
+    // A symbol's length is its depth in that tree.
     Counts lengths{};
     for (size_t symbol = 0; symbol < kSymbols; ++symbol) {
       for (size_t node = symbol; parents[node] != 0; node = parents[node]) ++lengths[symbol];
@@ -101,6 +104,8 @@ std::array<Code, kSymbols> write_header(BitWriter& out, const Counts& lengths) {
   for (int symbol = 0; symbol < 19; ++symbol) out.put({symbol < 3 ? 0U : 4U, 3});
   for (const uint32_t length : lengths) out.put(reversed(length, 4));
   for (int distance = 0; distance < 2; ++distance) out.put(reversed(1, 4));
+
+  // The codes that those lengths imply (RFC 1951, 3.2.2).
   std::array<Code, kSymbols> codes{};
   for (uint32_t length = 1, next = 0; length <= kLongestCode; ++length, next *= 2) {
     for (size_t symbol = 0; symbol < kSymbols; ++symbol) {
@@ -128,7 +133,7 @@ void scan(std::span<const uint8_t> block, Group group, Run run, Single single) {
 }
 
 BitWriter write_block(BitWriter out, std::span<const uint8_t> block) {
-  // Neighbours count in tables of their own, so that equal bytes do not wait for each other.
+  // Count the symbols. Neighbours count in tables of their own, so that equal bytes do not wait for each other.
   std::array<Counts, 8> tallies{};
   scan(
       block,
@@ -139,9 +144,13 @@ BitWriter write_block(BitWriter out, std::span<const uint8_t> block) {
   Counts counts{};
   counts[kEndOfBlock] = 1;
   for (const Counts& tally : tallies) std::ranges::transform(counts, tally, counts.begin(), std::plus());
+
+  // Choose their codes, and declare them.
   BitWriter header = out;
   const std::array<Code, kSymbols> codes = write_header(header, code_lengths(counts));
   out = header;  // `out` never has its address taken, and so stays in registers
+
+  // Go through the block again, and write it.
   const auto group = [&](const uint8_t* bytes) {
     for (size_t k = 0; k < 8; ++k) {
       out.add(codes[bytes[k]]);

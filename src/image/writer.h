@@ -48,13 +48,15 @@ class Writer {
 
 using WriterPtr = std::unique_ptr<Writer>;
 
+// The file and the layout must outlive the writer.
 struct Destination {
   OutputFile& file;
   const Layout& layout;
-  std::string format;
-  int threads = 1;
+  std::string format;  // its name
+  int threads = 1;     // that a codec may use
 };
 
+// The entries of the table of formats.
 WriterPtr open_raw(const Destination& to);
 WriterPtr open_npy(const Destination& to);
 WriterPtr open_nrrd(const Destination& to);

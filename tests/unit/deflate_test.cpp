@@ -36,7 +36,7 @@ TEST(Deflate, ZlibReadsWhatRunsWrite) {
       plain.resize(std::min<size_t>(size, plain.size() + 1 + (trial % 3 == 0 ? random.below(600) : 0)), byte);
     }
     Bytes packed;
-    deflate_piece(plain, Effort::Runs, packed);
+    deflate_strip(plain, Effort::Runs, packed);
     ASSERT_TRUE(inflated(packed, size) == plain) << "trial " << trial;
   }
 }
