@@ -40,7 +40,7 @@ class Profile {
     for (size_t row = 0; row < 3; ++row) {
       for (size_t column = 0; column < 3; ++column) {
         for (size_t k = 0; k < 3; ++k)
-          matrix[row][column] += kSrgbFromXyz[row][k] * fixed(primaries[column] + 8 + 4 * k);
+          matrix[row][column] += kSrgbFromXyz[row][k] * fixed_point(primaries[column] + 8 + 4 * k);
         strayed = std::max(strayed, std::abs(matrix[row][column] - (row == column ? 1 : 0)));
       }
     }
@@ -50,7 +50,7 @@ class Profile {
 
  private:
   uint32_t number(size_t at, size_t size) const { return number_at(bytes_, at, size, true); }
-  double fixed(size_t at) const { return static_cast<int32_t>(number(at, 4)) / 65536.0; }
+  double fixed_point(size_t at) const { return static_cast<int32_t>(number(at, 4)) / 65536.0; }
 
   size_t tag(std::string_view name) const {
     for (size_t k = 0; k < number(128, 4); ++k) {
@@ -61,7 +61,7 @@ class Profile {
 
   Curve curve(std::string_view name) const {
     const size_t at = tag(name);
-    if (number(at, 4) == number_at("para", 0, 4, true)) return formula(at);
+    if (number(at, 4) == number_at("para", 0, 4, true)) return parametric_curve(at);
     const size_t count = number(at + 8, 4);
     if (count < 2)
       return [power = count == 0 ? 1 : number(at + 12, 2) / 256.0](double x) { return std::pow(x, power); };
@@ -75,12 +75,12 @@ class Profile {
   }
 
   // (a x + b)^g + e from d upward, and c x + f below. The shorter forms leave terms out.
-  Curve formula(size_t at) const {
+  Curve parametric_curve(size_t at) const {
     constexpr std::array<size_t, 5> kTerms = {1, 3, 4, 5, 7};
     const size_t form = number(at + 8, 2);
     if (form >= kTerms.size()) throw std::runtime_error("the profile has an unknown curve");
     std::array<double, 7> terms = {1, 1};
-    for (size_t k = 0; k < kTerms[form]; ++k) terms[k] = fixed(at + 12 + 4 * k);
+    for (size_t k = 0; k < kTerms[form]; ++k) terms[k] = fixed_point(at + 12 + 4 * k);
     if (form == 2) std::swap(terms[3], terms[5]);
     return [terms](double x) {
       const auto [g, a, b, c, d, e, f] = terms;
@@ -99,11 +99,15 @@ bool is_like_srgb(const Curve& curve) {
 // Floats are linear whatever their profile's curves, as they are without one.
 void convert(const ColorSpace& space, ReadImage& image) {
   if (!space.to_srgb && std::ranges::all_of(space.curves, is_like_srgb)) return;
+
+  // Tabulate each curve at 16 bits.
   std::array<std::vector<float>, 3> levels;
   for (size_t k = 0; k < 3 && image.traits.is_integer; ++k) {
     for (int level = 0; level <= 65535; ++level)
       levels[k].push_back(static_cast<float>(space.curves[k](level / 65535.0)));
   }
+
+  // Take each pixel through the curves, and then to the primaries of sRGB.
   const size_t colors = image.pixels.channels < 3 ? 1 : 3;
   for (size_t at = 0; at < image.pixels.values.size(); at += image.pixels.channels) {
     float* const color = &image.pixels.values[at];

@@ -37,22 +37,22 @@ class TiffPage {
     if (!tiff_ || TIFFSetDirectory(tiff_.get(), static_cast<tdir_t>(page)) == 0) throw_damaged("its page is missing");
     samples_ = field<uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
     bits_ = field<uint16_t>(TIFFTAG_BITSPERSAMPLE);
-    kind_ = field<uint16_t>(TIFFTAG_SAMPLEFORMAT);
-    model_ = field<uint16_t>(TIFFTAG_PHOTOMETRIC, samples_ < 3 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB);
+    sample_format_ = field<uint16_t>(TIFFTAG_SAMPLEFORMAT);
+    color_model_ = field<uint16_t>(TIFFTAG_PHOTOMETRIC, samples_ < 3 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB);
   }
 
   std::optional<Decoded> decode() {
-    if (model_ > PHOTOMETRIC_SEPARATED || field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_OJPEG)
+    if (color_model_ > PHOTOMETRIC_SEPARATED || field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_OJPEG)
       return std::nullopt;
     check_samples();
     Decoded image;
     const std::vector<size_t> wanted = choose_samples(image);
     image.pixels = read_samples(wanted);
-    if (model_ == PHOTOMETRIC_MINISWHITE) {
+    if (color_model_ == PHOTOMETRIC_MINISWHITE) {
       for (size_t at = 0; at < image.pixels.values.size(); at += wanted.size())
         image.pixels.values[at] = 1 - image.pixels.values[at];
     }
-    if (model_ == PHOTOMETRIC_PALETTE || model_ == PHOTOMETRIC_SEPARATED) image.pixels = as_rgb(image);
+    if (color_model_ == PHOTOMETRIC_PALETTE || color_model_ == PHOTOMETRIC_SEPARATED) image.pixels = as_rgb(image);
     return image;
   }
 
@@ -63,17 +63,21 @@ class TiffPage {
     return value;
   }
 
-  size_t color_samples() const { return model_ == PHOTOMETRIC_RGB ? 3 : model_ == PHOTOMETRIC_SEPARATED ? 4 : 1; }
+  size_t color_samples() const {
+    return color_model_ == PHOTOMETRIC_RGB ? 3 : color_model_ == PHOTOMETRIC_SEPARATED ? 4 : 1;
+  }
 
   void check_samples() const {
-    const bool is_known = kind_ == SAMPLEFORMAT_IEEEFP ? bits_ == 16 || bits_ == 24 || bits_ == 32 || bits_ == 64
-                                                       : kind_ < SAMPLEFORMAT_COMPLEXINT && bits_ > 0 && bits_ <= 32;
+    const bool is_known = sample_format_ == SAMPLEFORMAT_IEEEFP
+                              ? bits_ == 16 || bits_ == 24 || bits_ == 32 || bits_ == 64
+                              : sample_format_ < SAMPLEFORMAT_COMPLEXINT && bits_ > 0 && bits_ <= 32;
     if (!is_known)
       throw std::invalid_argument("its samples are complex, or integers of over 32 bits; save it as floats");
-    if (model_ == PHOTOMETRIC_SEPARATED &&
+    if (color_model_ == PHOTOMETRIC_SEPARATED &&
         (samples_ < 4 || field<uint16_t>(TIFFTAG_INKSET, INKSET_CMYK) != INKSET_CMYK))
       throw std::invalid_argument("its inks are not CMYK; save it as RGB");
-    if (model_ == PHOTOMETRIC_PALETTE && (bits_ > 16 || kind_ != SAMPLEFORMAT_UINT)) throw_damaged("a bad palette");
+    if (color_model_ == PHOTOMETRIC_PALETTE && (bits_ > 16 || sample_format_ != SAMPLEFORMAT_UINT))
+      throw_damaged("a bad palette");
   }
 
   // The colour's samples and alpha, if one is marked. Otherwise other samples fill the four channels.
@@ -89,7 +93,7 @@ class TiffPage {
 
     const size_t alpha_at = samples_ - count + static_cast<size_t>(alpha - extras);
     size_t leading = std::min<size_t>(alpha_at, image.has_alpha ? 3 : 4);
-    if (model_ == PHOTOMETRIC_PALETTE || model_ == PHOTOMETRIC_SEPARATED) leading = color_samples();
+    if (color_model_ == PHOTOMETRIC_PALETTE || color_model_ == PHOTOMETRIC_SEPARATED) leading = color_samples();
     std::vector<size_t> wanted;
     for (size_t k = 0; k < leading; ++k) wanted.push_back(k);
     if (image.has_alpha) wanted.push_back(alpha_at);
@@ -114,11 +118,11 @@ class TiffPage {
   float sample_at(const uint8_t* row, size_t index) const {
     if (bits_ == 64) return static_cast<float>(loaded<double>(row + index * 8));
     const uint32_t word = word_at(row, index);
-    if (kind_ == SAMPLEFORMAT_IEEEFP)
+    if (sample_format_ == SAMPLEFORMAT_IEEEFP)
       return bits_ == 32   ? std::bit_cast<float>(word)
              : bits_ == 24 ? short_float(word, 7, 16)
                            : short_float(word, 5, 10);
-    if (kind_ != SAMPLEFORMAT_INT) return static_cast<float>(word) * (1 / largest());
+    if (sample_format_ != SAMPLEFORMAT_INT) return static_cast<float>(word) * (1 / largest());
     const int64_t half = int64_t{1} << (bits_ - 1);
     return static_cast<float>(word < half ? word : word - 2 * half) *
            (1 / static_cast<float>(std::max<int64_t>(half - 1, 1)));
@@ -126,6 +130,7 @@ class TiffPage {
 
   // A block is a strip or a tile, with every sample or with one plane.
   FloatImage read_samples(const std::vector<size_t>& wanted) const {
+    // The shape of the blocks.
     TIFF* const tiff = tiff_.get();
     const auto width = field<uint32_t>(TIFFTAG_IMAGEWIDTH);
     const auto height = field<uint32_t>(TIFFTAG_IMAGELENGTH);
@@ -139,6 +144,7 @@ class TiffPage {
     check_pixel_count(columns, rows);
     if (row_bytes * rows > kLargestBlock) throw std::invalid_argument("its strips or tiles are too large");
 
+    // Decode each, and copy its wanted samples into place.
     FloatImage image{{width, height, 1}, wanted.size(), std::vector<float>(wanted.size() * width * height)};
     Bytes block(row_bytes * rows);
     for (uint32_t top = 0; top < height; top += rows) {
@@ -171,7 +177,7 @@ class TiffPage {
 
   FloatImage as_rgb(const Decoded& image) const {
     std::array<uint16_t*, 3> palette{};
-    if (model_ == PHOTOMETRIC_PALETTE &&
+    if (color_model_ == PHOTOMETRIC_PALETTE &&
         TIFFGetField(tiff_.get(), TIFFTAG_COLORMAP, palette.data(), &palette[1], &palette[2]) == 0)
       throw_damaged("it has no palette");
     FloatImage rgb{image.pixels.size, image.has_alpha ? 4U : 3U};
@@ -179,7 +185,7 @@ class TiffPage {
       const float* const from = &image.pixels.values[at];
       const float full = image.is_premultiplied ? from[color_samples()] : 1;
       for (size_t k = 0; k < 3; ++k) {
-        if (model_ == PHOTOMETRIC_PALETTE) {
+        if (color_model_ == PHOTOMETRIC_PALETTE) {
           rgb.values.push_back(static_cast<float>(palette[k][std::lround(from[0] * largest())]) / 65535);
         } else {
           rgb.values.push_back(full > 0 ? (full - from[k]) * (full - from[3]) / full : 0);
@@ -193,8 +199,8 @@ class TiffPage {
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_;
   size_t samples_ = 0;
   size_t bits_ = 0;
-  uint16_t kind_ = 0;
-  uint16_t model_ = 0;
+  uint16_t sample_format_ = 0;
+  uint16_t color_model_ = 0;
 };
 
 }  // namespace

@@ -60,7 +60,8 @@ FloatImage read_stored(OIIO::ImageInput& input, const std::string& path) {
   return all;
 }
 
-FloatImage picked(const FloatImage& image, const std::vector<int>& channels, int first) {
+// `first` is the file's number for the image's channel 0.
+FloatImage only_channels(const FloatImage& image, const std::vector<int>& channels, int first) {
   FloatImage some{image.size, channels.size()};
   some.values.reserve(count_of(image.size) * channels.size());
   for (size_t texel = 0; texel < count_of(image.size); ++texel) {
@@ -91,6 +92,7 @@ class InputReader {
         spec_(input.spec()) {}
 
   ReadImage run() {
+    // The samples as they are stored, and the tags that OpenImageIO passes over.
     check_shape();
     if (format_ == "png") read_png_chunks(request_.path, spec_);
     if (format_ == "webp") read_webp_chunks(request_.path, spec_);
@@ -136,7 +138,7 @@ class InputReader {
                       static_cast<size_t>(last + 1 - first)};
     read_channels(input_, first, last + 1, pixels.values);
     if (spec_.depth > 1 || pixels.channels != layer_.channels.size() || !std::ranges::is_sorted(layer_.channels))
-      pixels = picked(pixels, layer_.channels, first);
+      pixels = only_channels(pixels, layer_.channels, first);
     if (format_ == "openexr") restore_whole_numbers(pixels);
     if (layer_.is_luminance_chroma) rgb_from_luminance_chroma(pixels);
     return {std::move(pixels), layer_.has_alpha, layer_.has_alpha && is_premultiplied()};
@@ -169,7 +171,7 @@ class InputReader {
                       (request_.use == ImageUse::Usual && traits.is_integer && image_.pixels.channels >= 3);
     // The fourth channel of a colour or a position would be taken for alpha.
     if (image_.pixels.channels == 4 && !has_alpha && (traits.is_color || request_.use == ImageUse::Positions))
-      image_.pixels = picked(image_.pixels, {0, 1, 2}, 0);
+      image_.pixels = only_channels(image_.pixels, {0, 1, 2}, 0);
   }
 
   // A 32-bit BMP or TGA may leave its fourth byte 0 throughout, and mean nothing by it.

@@ -75,8 +75,10 @@ class TiffOutput : public ModuleOutput {
     check(TIFFSetField(tiff_.get(), tag, values...) != 0);
   }
 
-  void describe(size_t width, size_t height) {
+  void set_page_tags(size_t width, size_t height) {
     const auto channels = static_cast<int>(layout_.channels.size());
+
+    // The samples.
     set(TIFFTAG_IMAGEWIDTH, static_cast<uint32_t>(width));
     set(TIFFTAG_IMAGELENGTH, static_cast<uint32_t>(height));
     set(TIFFTAG_SAMPLESPERPIXEL, channels);
@@ -91,6 +93,8 @@ class TiffOutput : public ModuleOutput {
     const uint16_t extra =
         channels == 4 || layout_.is_grey_and_alpha() ? EXTRASAMPLE_UNASSALPHA : EXTRASAMPLE_UNSPECIFIED;
     if (channels % 2 == 0) set(TIFFTAG_EXTRASAMPLES, 1, &extra);
+
+    // Their compression.
     const std::string& name = layout_.compression;
     set(TIFFTAG_COMPRESSION, name == "zip"        ? COMPRESSION_ADOBE_DEFLATE
                              : name == "lzw"      ? COMPRESSION_LZW
@@ -99,15 +103,17 @@ class TiffOutput : public ModuleOutput {
     if (name == "zip" || name == "lzw")
       set(TIFFTAG_PREDICTOR, is_integer(layout_.dtype) ? PREDICTOR_HORIZONTAL : PREDICTOR_FLOATINGPOINT);
     if (name == "zip") set(TIFFTAG_ZIPQUALITY, 2);
+
+    // Labels. Only the first page carries the recipe.
     if (exif_ != 0) set(TIFFTAG_EXIFIFD, exif_);
-    if (!layout_.recipe.empty() && !described_) set(TIFFTAG_IMAGEDESCRIPTION, layout_.recipe.c_str());
-    described_ = true;
+    if (!layout_.recipe.empty() && is_first_page_) set(TIFFTAG_IMAGEDESCRIPTION, layout_.recipe.c_str());
+    is_first_page_ = false;
   }
 
   void write_scanlines(std::span<const uint8_t> samples) {
     for (Bytes row; !samples.empty(); samples = samples.subspan(row.size())) {
       if (row_ == 0) {
-        describe(layout_.size[0], layout_.size[1]);
+        set_page_tags(layout_.size[0], layout_.size[1]);
         set(TIFFTAG_ROWSPERSTRIP, 32U);
       }
       row.assign(samples.data(), samples.data() + layout_.row_bytes());  // the predictor works in place
@@ -120,7 +126,7 @@ class TiffOutput : public ModuleOutput {
 
   void write_tile_row(const TileRow& row) {
     if (row.starts_level()) {
-      describe(row.level_width, row.level_height);
+      set_page_tags(row.level_width, row.level_height);
       if (row.level > 0) set(TIFFTAG_SUBFILETYPE, uint32_t{FILETYPE_REDUCEDIMAGE});
       set(TIFFTAG_TILEWIDTH, uint32_t{kTileSide});
       set(TIFFTAG_TILELENGTH, uint32_t{kTileSide});
@@ -148,9 +154,9 @@ class TiffOutput : public ModuleOutput {
   TileRowGatherer tile_rows_;
   CursorFile file_;
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_;
-  uint64_t exif_ = 0;
-  uint32_t row_ = 0;
-  bool described_ = false;
+  uint64_t exif_ = 0;  // the offset of the Exif directory; 0 without one
+  uint32_t row_ = 0;   // the next scanline of the present page
+  bool is_first_page_ = true;
 };
 
 }  // namespace

@@ -1,17 +1,13 @@
-// The image module's entry, and its writing through OpenImageIO.
+#include "module/oiio_output.h"
+
 #include <OpenImageIO/filesystem.h>
 #include <OpenImageIO/imageio.h>
 
 #include <algorithm>
 
 #include "image/byte_order.h"
-#include "module/bmp.h"
 #include "module/cursor_file.h"
-#include "module/jpeg2000.h"
-#include "module/read_image.h"
-#include "module/tiff.h"
 #include "module/tile_rows.h"
-#include "module/webp.h"
 #include "platform/signals.h"
 
 namespace nb {
@@ -84,13 +80,17 @@ OIIO::ImageSpec spec_of(const std::string& format, const Layout& layout) {
   spec.channelnames = layout.channels;
   spec.alpha_channel = spec.channelindex("A");
   spec.attribute("oiio:UnassociatedAlpha", 1);
-  // Without a date the codec would stamp the present time, and an empty one is malformed. It drops one of this type.
+
+  // Labels. Without a date the codec would stamp the present time, and an empty one is malformed. It drops one of this
+  // type.
   const void* const no_date = nullptr;
   if (format == "exr") spec.attribute("DateTime", OIIO::TypeDesc::PTR, &no_date);
   // Without a name the codec would write whatever lay on its stack.
   if (format == "sgi") spec.attribute("ImageDescription", "noisebake");
   add_recipe(format, layout.recipe, spec);
   if (layout.type == MapType::Color) spec.attribute("oiio:ColorSpace", layout.is_srgb() ? "sRGB" : "Linear");
+
+  // How the samples are stored.
   if (!layout.compression.empty()) spec.attribute("compression", compression_of(format, layout));
   if (layout.levels > 1) {
     spec.tile_width = spec.tile_height = static_cast<int>(kTileSide);
@@ -113,20 +113,23 @@ void pad_last_iff_tile(FileProxy& file) {
   }
 }
 
-class Output : public ModuleOutput {
+class OiioOutput : public ModuleOutput {
  public:
-  Output(const platform::File& file, const std::string& format, const Layout& layout, int threads)
+  OiioOutput(const platform::File& file, const std::string& format, const Layout& layout, int threads)
       : layout_(layout),
         format_(format),
         spec_(spec_of(format, layout)),
         proxy_(file),
         name_("texture." + format),
         output_(OIIO::ImageOutput::create(name_)) {
+    // Open the codec on our file, or on one in memory if it needs a path.
     if (!output_) throw std::runtime_error(OIIO::geterror());
     output_->threads(threads);
     if (output_->supports("ioproxy") == 0) name_ = (memory_ = std::make_unique<MemoryFile>())->path();
     if (!memory_) output_->set_ioproxy(&proxy_);
     if (!output_->open(name_, spec_)) throw std::invalid_argument(output_->geterror());
+
+    // A codec would quietly convert what it cannot hold.
     const std::string refusal = "." + format + " cannot hold ";
     if (output_->spec().format != spec_.format)
       throw std::invalid_argument(refusal + "--dtype " + name_of(layout.dtype));
@@ -205,28 +208,15 @@ class Output : public ModuleOutput {
   int row_ = 0;
 };
 
-class Module : public ImageModule {
- public:
-  std::unique_ptr<ModuleOutput> create(const platform::File& file, const std::string& format, const Layout& layout,
-                                       int threads) const override {
-    if (format == "tif" || format == "tx" || format == "env") return create_tiff(file, layout, format == "tx");
-    if (format == "webp") return create_webp(file, layout);
-    if (format == "jp2" || format == "j2k") return create_jpeg2000(file, layout, format == "jp2", threads);
-    if (format == "bmp") return create_bmp(file, layout);
-    // Debian's build prints debugging notes unless it is told not to.
-    static const bool kConfigured = OIIO::attribute("debug", 0) && OIIO::attribute("threads", threads) &&
-                                    OIIO::attribute("exr_threads", threads > 1 ? threads : -1);
-    std::ignore = kConfigured;
-    return std::make_unique<Output>(file, format, layout, threads);
-  }
-
-  ReadImage read(const ReadRequest& request) const override { return read_image_file(request); }
-};
-
 }  // namespace
-}  // namespace nb
 
-extern "C" __attribute__((visibility("default"))) const nb::ImageModule* noisebake_image_module() {
-  static const nb::Module kModule;
-  return &kModule;
+std::unique_ptr<ModuleOutput> create_with_oiio(const platform::File& file, const std::string& format,
+                                               const Layout& layout, int threads) {
+  // Debian's build prints debugging notes unless it is told not to.
+  static const bool kConfigured = OIIO::attribute("debug", 0) && OIIO::attribute("threads", threads) &&
+                                  OIIO::attribute("exr_threads", threads > 1 ? threads : -1);
+  std::ignore = kConfigured;
+  return std::make_unique<OiioOutput>(file, format, layout, threads);
 }
+
+}  // namespace nb
