@@ -43,7 +43,7 @@ class Canvas {
 };
 
 // From 0 at five decades below the peak to 1 at the peak.
-double level(double power, double peak) {
+double log_scaled(double power, double peak) {
   return power > 0 ? std::clamp(1 + std::log10(power / peak) / kDecades, 0.0, 1.0) : 0;
 }
 
@@ -65,7 +65,7 @@ void draw_power(Canvas& canvas, const Spectrum& spectrum, size_t reach, double u
   double peak = 0;
   for (size_t i = 0; i < kPanel * kPanel; ++i) peak = std::max(peak, at(i));
   for (size_t i = 0; i < kPanel * kPanel; ++i) {
-    const auto heat = static_cast<float>(level(at(i), peak));
+    const auto heat = static_cast<float>(log_scaled(at(i), peak));
     canvas.fill(kPanel + i % kPanel, i / kPanel, 1, 1,
                 {std::min(1.0F, 1.5F * heat * heat), heat * heat * heat,
                  0.1F + 0.9F * heat * (1 - heat) + 0.5F * std::pow(heat, 8.0F)});
@@ -76,28 +76,32 @@ void draw_power(Canvas& canvas, const Spectrum& spectrum, size_t reach, double u
 
 void draw_radial(Canvas& canvas, const std::vector<double>& radial, double units) {
   constexpr size_t kLeft = 2 * kPanel + kMargin + 8;
-  constexpr size_t kSpan = kPanel - 2 * kMargin;
+  constexpr size_t kPlotSide = kPanel - 2 * kMargin;
   const double octaves = std::log2(static_cast<double>(radial.size() - 1));
   const double peak = *std::max_element(radial.begin() + 1, radial.end());
+
+  // The grid: decibels down the side, and octaves of frequency along the foot.
   for (int decade = 0; decade <= kDecades; ++decade) {
-    const size_t y = kMargin + static_cast<size_t>(decade * (kSpan / kDecades));
-    canvas.fill(kLeft, y, kSpan, 1, kGrid);
+    const size_t y = kMargin + static_cast<size_t>(decade * (kPlotSide / kDecades));
+    canvas.fill(kLeft, y, kPlotSide, 1, kGrid);
     canvas.label(kLeft - 30, y - 5, std::to_string(-10 * decade));
   }
   for (int octave = 0; octave <= octaves; ++octave) {
-    const size_t x = kLeft + static_cast<size_t>(octave / octaves * kSpan);
+    const size_t x = kLeft + static_cast<size_t>(octave / octaves * kPlotSide);
     const std::string text = number_text(std::exp2(octave) / units, 3);
-    canvas.fill(x, kMargin, 1, kSpan, kGrid);
-    canvas.label(x - 4 * text.size(), kMargin + kSpan + 8, text);
+    canvas.fill(x, kMargin, 1, kPlotSide, kGrid);
+    canvas.label(x - 4 * text.size(), kMargin + kPlotSide + 8, text);
   }
+
+  // The curve, with each column joined to the one before.
   size_t previous = 0;
-  for (size_t x = 0; x < kSpan; ++x) {
-    const double cycles = std::exp2(static_cast<double>(x) / kSpan * octaves);
+  for (size_t x = 0; x < kPlotSide; ++x) {
+    const double cycles = std::exp2(static_cast<double>(x) / kPlotSide * octaves);
     const auto below = static_cast<size_t>(cycles);
-    const size_t y =
-        kMargin + static_cast<size_t>((1 - std::lerp(level(radial[below], peak), level(radial[below + 1], peak),
-                                                     cycles - std::floor(cycles))) *
-                                      kSpan);
+    const size_t y = kMargin + static_cast<size_t>(
+                                   (1 - std::lerp(log_scaled(radial[below], peak), log_scaled(radial[below + 1], peak),
+                                                  cycles - std::floor(cycles))) *
+                                   kPlotSide);
     if (x > 0)
       canvas.fill(kLeft + x, std::min(y, previous), 2, std::max(y, previous) - std::min(y, previous) + 2,
                   {1, 0.72F, 0.3F});
@@ -108,12 +112,14 @@ void draw_radial(Canvas& canvas, const std::vector<double>& radial, double units
 }  // namespace
 
 FloatImage draw_sheet(const FloatImage& texture, const Spectrum& spectrum, double units) {
+  // Zoom in for as long as the outer half of the spectrum is nearly dark.
   const std::vector<double> radial = spectrum.radial();
   const double peak = std::ranges::max(radial);
   size_t reach = spectrum.side() / 2;
   while (reach > 8 && std::all_of(radial.begin() + static_cast<std::ptrdiff_t>(reach / 2), radial.end(),
-                                  [&](double power) { return level(power, peak) < 0.2; }))
+                                  [&](double power) { return log_scaled(power, peak) < 0.2; }))
     reach /= 2;
+
   Canvas canvas;
   draw_texture(canvas, texture);
   draw_power(canvas, spectrum, reach, units);

@@ -1,19 +1,27 @@
 #include "analysis/spectrum.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <kissfft/kissfft.hh>
 #include <numbers>
 #include <numeric>
 
+#include "base/assert.h"
+
 namespace nb {
 
 void Spectrum::add(const FloatImage& image) {
+  NB_ASSERT(std::has_single_bit(side_) && image.values.size() == power_.size());
+
+  // The window fades out edges that do not meet, whose jump would leak into every frequency.
   std::vector<double> window(side_, 1);
   for (size_t i = 0; !wraps_ && i < side_; ++i)
     window[i] =
         0.5 - 0.5 * std::cos(2 * std::numbers::pi * (static_cast<double>(i) + 0.5) / static_cast<double>(side_));
   const auto weight = [&](size_t i) { return window[i % side_] * window[i / side_]; };
+
+  // Take away the weighted mean. It is summed from the first sample, so that a blank image gives exactly 0.
   double total = 0;
   double weights = 0;
   for (size_t i = 0; i < power_.size(); ++i) {
@@ -21,16 +29,18 @@ void Spectrum::add(const FloatImage& image) {
     weights += weight(i);
   }
   const double mean = image.values[0] + total / weights;
-  std::vector<std::complex<double>> field(power_.size());
-  for (size_t i = 0; i < field.size(); ++i) field[i] = (image.values[i] - mean) * weight(i);
+  std::vector<std::complex<double>> signal(power_.size());
+  for (size_t i = 0; i < signal.size(); ++i) signal[i] = (image.values[i] - mean) * weight(i);
+
+  // Transform the rows, and then the columns. Flipping the top bit of an index moves frequency 0 to the middle.
   const kissfft<double> fft(side_, false);
   std::vector<std::complex<double>> line(side_);
   for (size_t y = 0; y < side_; ++y) {
-    fft.transform(&field[y * side_], line.data());
-    std::ranges::copy(line, &field[y * side_]);
+    fft.transform(&signal[y * side_], line.data());
+    std::ranges::copy(line, &signal[y * side_]);
   }
   for (size_t x = 0; x < side_; ++x) {
-    fft.transform(&field[x], line.data(), 0, 1, side_);
+    fft.transform(&signal[x], line.data(), 0, 1, side_);
     for (size_t y = 0; y < side_; ++y) power_[(y ^ side_ / 2) * side_ + (x ^ side_ / 2)] += std::norm(line[y]);
   }
 }
@@ -62,6 +72,7 @@ size_t Spectrum::peak() const {
 }
 
 double Spectrum::anisotropy() const {
+  // For each direction: its power, and what it would have if every ring were even.
   constexpr size_t kSectors = 16;
   const std::vector<double> means = radial();
   std::array<double, kSectors> found{};
@@ -75,6 +86,8 @@ double Spectrum::anisotropy() const {
     found[sector] += power_[i];
     expected[sector] += means[ring];
   }
+
+  // The deviation of their ratio from 1, weighted by power.
   const double total = std::accumulate(expected.begin(), expected.end(), 0.0);
   double variance = 0;
   for (size_t sector = 0; sector < kSectors; ++sector) {

@@ -1,4 +1,10 @@
-// Power spectra, averaged over several images.
+// This folder measures images that are already rendered, for `noisebake analyze`.
+//
+//   an image -> measure (statistics.h) -> Statistics
+//   several images -> Spectrum::add -> the peak, the anisotropy and the radial means -> draw_sheet (sheet.h) -> a
+//   picture
+//
+// This header is for power spectra, summed over several images.
 #pragma once
 
 #include "image/samples.h"
@@ -24,12 +30,13 @@ class Spectrum {
   double anisotropy() const;
 
  private:
+  // Of an index into `power_`: its cycles along x and y, and their length, rounded.
   std::array<double, 2> frequency(size_t index) const;
   size_t ring_of(size_t index) const;
 
   size_t side_;
   bool wraps_;
-  std::vector<double> power_;
+  std::vector<double> power_;  // side x side, row by row
 };
 
 }  // namespace nb

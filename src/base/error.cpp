@@ -11,20 +11,22 @@ namespace {
 
 constexpr size_t kContextBytes = 90;
 
-size_t columns(std::string_view text) {
+size_t count_characters(std::string_view text) {
   return static_cast<size_t>(std::ranges::count_if(text, [](char c) { return !is_continuation(c); }));
 }
 
+// The line around a place, and under it a caret.
 std::string excerpt(const std::string& text, size_t line_start, size_t offset, size_t length) {
   const size_t line_end = std::min(text.find_first_of("\r\n", offset), text.size());
   size_t from = offset - std::min(offset - line_start, kContextBytes);
   size_t to = std::min(line_end, offset + kContextBytes);
   while (from < offset && (is_continuation(text[from]) || text[from] == ' ' || text[from] == '\t')) ++from;
   while (to < line_end && is_continuation(text[to])) ++to;
+
   const std::string before = printable(text.substr(from, offset - from));
-  const size_t marked = columns(std::string_view(text).substr(offset, std::min(length, to - offset)));
+  const size_t marked = count_characters(std::string_view(text).substr(offset, std::min(length, to - offset)));
   return "\n    " + before + printable(text.substr(offset, to - offset)) + "\n    " +
-         std::string(columns(before), ' ') + "^" + std::string(std::max<size_t>(marked, 1) - 1, '~');
+         std::string(count_characters(before), ' ') + "^" + std::string(std::max<size_t>(marked, 1) - 1, '~');
 }
 
 }  // namespace
@@ -42,7 +44,8 @@ Place Text::part(size_t begin, size_t end) const {
 
 std::pair<size_t, size_t> Place::line_and_column() const {
   const std::string_view head = std::string_view(source->text).substr(0, offset);
-  return {static_cast<size_t>(std::ranges::count(head, '\n')) + 1, columns(head.substr(head.rfind('\n') + 1)) + 1};
+  return {static_cast<size_t>(std::ranges::count(head, '\n')) + 1,
+          count_characters(head.substr(head.rfind('\n') + 1)) + 1};
 }
 
 std::string Message::format(const std::string& severity) const {

@@ -1,4 +1,8 @@
-// Errors and warnings that know where they come from.
+// This folder holds what every other needs and none owns: errors, text, limits, hashes and the reading of files.
+//
+// This header is for errors and warnings that know where they come from. What the user wrote is kept as a Source. Each
+// string taken from it is a Text, which can give the Place of any of its parts. A Message joins a cause to a Place. It
+// is either collected as a warning, or thrown in an Error, which main prints and turns into the exit code.
 #pragma once
 
 #include <cstdint>
@@ -19,8 +23,8 @@ struct Source {
 // A stretch of a source, or only a label such as "--size" when there is no source.
 struct Place {
   std::shared_ptr<const Source> source{};
-  std::string key{};
-  size_t offset = 0;
+  std::string key{};  // the option or the preset's key, if any
+  size_t offset = 0;  // in bytes, as is `length`
   size_t length = 0;
 
   // Both from 1, for a place with a source.
@@ -58,6 +62,7 @@ class Error : public std::exception {
   Message message_;
 };
 
+// The first two throw Exit::BadInput, and the others Exit::Io.
 [[noreturn]] void fail(const Place& place, const std::string& cause, const std::string& hint = "");
 [[noreturn]] void fail_limit(const Place& place, const std::string& what, uint64_t limit);
 [[noreturn]] void fail_io(const std::string& action, const std::string& path, const std::string& reason);

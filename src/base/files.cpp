@@ -11,21 +11,21 @@
 
 namespace nb {
 
-void read_pieces(const fs::path& path, const std::function<void(std::string_view)>& take) {
+void read_chunks(const fs::path& path, const std::function<void(std::string_view)>& take) {
   const auto close = [](FILE* file) {
     if (file != stdin) std::fclose(file);
   };
   const std::unique_ptr<FILE, decltype(close)> file(path == "-" ? stdin : std::fopen(path.c_str(), "rb"), close);
   if (!file) fail_errno("read", path);
-  std::array<char, 1U << 16U> piece;
-  while (const size_t count = std::fread(piece.data(), 1, piece.size(), file.get())) take({piece.data(), count});
+  std::array<char, 1U << 16U> chunk;
+  while (const size_t count = std::fread(chunk.data(), 1, chunk.size(), file.get())) take({chunk.data(), count});
   if (std::ferror(file.get()) != 0) fail_errno("read", path);
 }
 
 std::string read_file(const fs::path& path, size_t byte_limit) {
   std::string bytes;
-  read_pieces(path, [&](std::string_view piece) {
-    bytes += piece;
+  read_chunks(path, [&](std::string_view chunk) {
+    bytes += chunk;
     if (bytes.size() > byte_limit) fail_limit({}, "the file size in bytes of " + quote(path.string()), byte_limit);
   });
   return bytes;
@@ -36,7 +36,7 @@ std::optional<uint64_t> hash_file(const fs::path& path) {
   if (!fs::is_regular_file(path, error)) return std::nullopt;
   uint64_t hash = 1;
   try {
-    read_pieces(path, [&](std::string_view piece) { hash = hash_bytes(piece, hash); });
+    read_chunks(path, [&](std::string_view chunk) { hash = hash_bytes(chunk, hash); });
   } catch (const Error&) {
     return std::nullopt;
   }

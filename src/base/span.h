@@ -23,10 +23,10 @@ class Span {
  public:
   // A vector that is already in the span takes a place, and always gets the coefficient 0.
   void add(const Vector4& v) {
-    std::vector<double> recipe = coefficients(v);
-    for (double& share : recipe) share = -share;
-    recipe.push_back(1);
-    if (!contains(v)) basis_.push_back({residual(v), recipe});
+    std::vector<double> makeup = coefficients(v);
+    for (double& share : makeup) share = -share;
+    makeup.push_back(1);
+    if (!contains(v)) basis_.push_back({residual(v), makeup});
     ++count_;
   }
 
@@ -41,8 +41,8 @@ class Span {
   std::vector<double> coefficients(const Vector4& v) const {
     std::vector<double> shares(count_);
     for (const Orthogonal& b : basis_) {
-      for (size_t i = 0; i < b.recipe.size(); ++i)
-        shares[i] += inner(v, b.vector) / inner(b.vector, b.vector) * b.recipe[i];
+      for (size_t i = 0; i < b.makeup.size(); ++i)
+        shares[i] += inner(v, b.vector) / inner(b.vector, b.vector) * b.makeup[i];
     }
     return shares;
   }
@@ -50,10 +50,10 @@ class Span {
  private:
   struct Orthogonal {
     Vector4 vector;
-    std::vector<double> recipe;
+    std::vector<double> makeup;  // its coefficients over the vectors added up to then
   };
   std::vector<Orthogonal> basis_;
-  size_t count_ = 0;
+  size_t count_ = 0;  // of vectors added, so at least the size of the basis
 };
 
 }  // namespace nb

@@ -13,6 +13,7 @@ namespace {
 
 // Edits needed to turn a into b, a swap of neighbours counting as one.
 size_t edit_distance(const std::string& a, const std::string& b) {
+  // The last three rows of the table of distances between prefixes.
   std::vector<size_t> older(b.size() + 1);
   std::vector<size_t> old(b.size() + 1);
   std::vector<size_t> row(b.size() + 1);
@@ -90,6 +91,7 @@ std::string printable(std::string_view text) {
   std::string shown;
   for (size_t at = 0; at < text.size();) {
     const CodePoint point = decode_utf8(text.substr(at));
+    // Marks that turn the direction of writing count too.
     const bool control = point.value < 0x20 || (point.value >= 0x7F && point.value < 0xA0) ||
                          (point.value >= 0x202A && point.value <= 0x202E) ||
                          (point.value >= 0x2066 && point.value <= 0x2069);

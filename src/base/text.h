@@ -13,6 +13,7 @@ using Words = std::vector<std::string>;
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
+// Whether a byte of UTF-8 is not the first of its character.
 constexpr bool is_continuation(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
 bool is_identifier(std::string_view text);
 
@@ -26,7 +27,9 @@ bool contains(const Words& words, std::string_view word);
 // Control characters and broken UTF-8 become visible escapes, so that text cannot drive a terminal.
 std::string printable(std::string_view text);
 std::string printable_lines(std::string_view text);
+// To 80 bytes at most.
 std::string shorten(const std::string& text);
+// Shortened, printable, and in single quotes.
 std::string quote(const std::string& text);
 
 // "did you mean 'x'?" for the nearest name, or nothing when none is near.

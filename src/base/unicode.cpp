@@ -92,6 +92,8 @@ Utf8Text to_utf8(const std::string& bytes, const std::string& name) {
       if (const std::optional<std::string> japanese = as_shift_jis(bytes)) result = {*japanese};
     }
   }
+
+  // Drop byte order marks.
   size_t start = 0;
   while (result.text.compare(start, 3, "\xEF\xBB\xBF") == 0) start += 3;
   result.text.erase(0, start);

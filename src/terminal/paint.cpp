@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/assert.h"
 #include "image/still.h"
 
 namespace nb {
@@ -51,8 +52,8 @@ int nearest_of_256(const uint8_t* rgb) {
 // Each character shows two samples, one above the other.
 std::string paint_characters(const FloatImage& picture, Protocol protocol) {
   const Bytes rgb = rgb_bytes(picture);
-  const auto color = [&](const char* layer, const uint8_t* c) {
-    return layer +
+  const auto set_color = [&](const char* ground, const uint8_t* c) {
+    return ground +
            (protocol == Protocol::Colors256
                 ? "5;" + std::to_string(nearest_of_256(c))
                 : "2;" + std::to_string(c[0]) + ";" + std::to_string(c[1]) + ";" + std::to_string(c[2])) +
@@ -67,7 +68,7 @@ std::string paint_characters(const FloatImage& picture, Protocol protocol) {
       if (protocol == Protocol::Plain) {
         text += " .:-=+*#%@"[(brightness(upper) + brightness(lower)) / 512];
       } else {
-        text += color("\x1b[38;", upper) + (lower != upper ? color("\x1b[48;", lower) : "") + "\xE2\x96\x80";
+        text += set_color("\x1b[38;", upper) + (lower != upper ? set_color("\x1b[48;", lower) : "") + "\xE2\x96\x80";
       }
     }
     text += protocol == Protocol::Plain ? "\n" : "\x1b[0m\n";
@@ -78,8 +79,9 @@ std::string paint_characters(const FloatImage& picture, Protocol protocol) {
 }  // namespace
 
 std::string paint(const FloatImage& picture, Protocol protocol) {
+  NB_ASSERT(picture.channels == 3);
   if (protocol == Protocol::Sixel) return paint_sixel(picture);
-  if (protocol >= Protocol::TrueColor) return paint_characters(picture, protocol);
+  if (draws_with_characters(protocol)) return paint_characters(picture, protocol);
   const std::string png = png_bytes(picture);
   return protocol == Protocol::Kitty
              ? paint_kitty(png)

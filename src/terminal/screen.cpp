@@ -18,7 +18,8 @@ bool reports_sixel() {
 
 std::array<size_t, 2> Screen::room(Protocol protocol) const {
   const size_t lines = std::max<size_t>(rows, 2) - 1;
-  if (protocol >= Protocol::TrueColor) return {columns, 2 * lines};
+  if (draws_with_characters(protocol)) return {columns, 2 * lines};
+  // Sixel draws six rows at a time.
   return {columns * (cell_width > 0 ? cell_width : 8),
           std::max<size_t>(lines * (cell_height > 0 ? cell_height : 16) / 6, 1) * 6};
 }
@@ -37,7 +38,8 @@ Protocol detect_protocol(const Screen& screen) {
   const std::string program = environment("TERM_PROGRAM");
   if (!platform::is_terminal(platform::Stream::Output) || !environment("NO_COLOR").empty() || term == "dumb")
     return Protocol::Plain;
-  // A multiplexer inherits the outer terminal's variables, but does not pass its pictures on.
+
+  // Real pixels, if possible. A multiplexer inherits the outer terminal's variables, but passes no picture on.
   if (environment("TMUX").empty() && !term.starts_with("screen") && !term.starts_with("tmux")) {
     if (term == "xterm-kitty" || term == "xterm-ghostty" || !environment("KITTY_WINDOW_ID").empty())
       return Protocol::Kitty;
@@ -47,6 +49,8 @@ Protocol detect_protocol(const Screen& screen) {
   if (term.starts_with("foot") || term == "mlterm" || term.find("sixel") != std::string::npos ||
       (screen.cell_width > 0 && reports_sixel()))
     return Protocol::Sixel;
+
+  // Otherwise characters, in as many colours as there are.
   if (contains({"truecolor", "24bit"}, environment("COLORTERM")) || term.ends_with("-direct"))
     return Protocol::TrueColor;
   return term.empty() || term.starts_with("vt") ? Protocol::Plain : Protocol::Colors256;

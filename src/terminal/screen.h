@@ -10,8 +10,13 @@ namespace nb {
 enum class Protocol : uint8_t { Kitty, Iterm2, Sixel, TrueColor, Colors256, Plain };
 inline const Words kProtocolNames = {"kitty", "iterm2", "sixel", "truecolor", "256", "plain"};
 
+// The others send real pixels.
+constexpr bool draws_with_characters(Protocol protocol) {
+  return protocol == Protocol::TrueColor || protocol == Protocol::Colors256 || protocol == Protocol::Plain;
+}
+
 struct Screen {
-  size_t columns = 80;
+  size_t columns = 80;  // at least 1, as is `rows`
   size_t rows = 24;
   size_t cell_width = 0;  // in pixels; 0 when the terminal does not say
   size_t cell_height = 0;

@@ -11,10 +11,12 @@ namespace {
 
 // Six bits of each channel.
 using Shade = uint32_t;
+// The shades that will share one entry of the palette.
 using Box = std::span<Shade>;
 
 uint32_t channel_of(Shade shade, size_t channel) { return shade >> (6 * channel) & 63U; }
 
+// Its length, and its channel.
 std::pair<uint32_t, size_t> longest_side(Box box) {
   std::pair<uint32_t, size_t> longest;
   for (size_t channel = 0; channel < 3; ++channel) {
@@ -24,7 +26,7 @@ std::pair<uint32_t, size_t> longest_side(Box box) {
   return longest;
 }
 
-std::vector<Box> cut(Box all) {
+std::vector<Box> median_cut(Box all) {
   std::multimap<std::pair<uint32_t, size_t>, Box, std::greater<>> boxes = {{longest_side(all), all}};
   while (boxes.size() < 255 && boxes.begin()->first.first > 0) {
     const size_t channel = boxes.begin()->first.second;
@@ -56,14 +58,18 @@ std::string paint_sixel(const FloatImage& picture) {
   const auto shade_at = [&](size_t i) {
     return Shade{rgb[3 * i]} >> 2U | Shade{rgb[3 * i + 1]} >> 2U << 6U | Shade{rgb[3 * i + 2]} >> 2U << 12U;
   };
+
+  // List the shades that occur. Until the palette is made, the table only marks those already seen.
   Bytes entry_of(size_t{1} << 18U);
   std::vector<Shade> shades;
   for (size_t i = 0; i < width * height; ++i) {
     if (std::exchange(entry_of[shade_at(i)], 1) == 0) shades.push_back(shade_at(i));
   }
+
+  // Declare the size and the palette. An entry is the mean of its box, in percent.
   std::string text = "\x1bP0;1q\"1;1;" + std::to_string(width) + ";" + std::to_string(height);
   uint8_t entry = 0;
-  for (const Box box : cut(shades)) {
+  for (const Box box : median_cut(shades)) {
     text += "#" + std::to_string(entry) + ";2";
     for (size_t channel = 0; channel < 3; ++channel) {
       size_t total = 0;
@@ -73,13 +79,16 @@ std::string paint_sixel(const FloatImage& picture) {
     for (const Shade shade : box) entry_of[shade] = entry;
     ++entry;
   }
+
+  // Draw six rows at a time, once over for each colour in them. A character holds one column's six dots.
   for (size_t top = 0; top < height; top += 6) {
-    std::map<uint8_t, std::string> passes;
+    std::map<uint8_t, std::string> columns_by_color;
     for (size_t i = top * width; i < std::min(top + 6, height) * width; ++i) {
-      char& column = passes.try_emplace(entry_of[shade_at(i)], width, '?').first->second[i % width];
+      char& column = columns_by_color.try_emplace(entry_of[shade_at(i)], width, '?').first->second[i % width];
       column = static_cast<char>(column + (1 << (i / width - top)));
     }
-    for (const auto& [color, columns] : passes) text += "#" + std::to_string(color) + run_lengths(columns) + "$";
+    for (const auto& [color, columns] : columns_by_color)
+      text += "#" + std::to_string(color) + run_lengths(columns) + "$";
     if (top + 6 < height) text += "-";
   }
   return text + "\x1b\\\n";
