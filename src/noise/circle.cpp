@@ -8,8 +8,8 @@ Value swap_halves(Value word) { return (word << 16U) | (word >> 16U); }
 
 Corner circle_corner(const Site& site, const Values& upper) {
   const Values cell = site.corner(upper);
-  const Value a = (cell[0] + site.seed(0)) * 3284157443U;
-  const Value b = ((cell[1] + site.seed(1)) ^ swap_halves(a)) * 1911520717U;
+  const Value a = (cell[0] + site.seed_word(0)) * 3284157443U;
+  const Value b = ((cell[1] + site.seed_word(1)) ^ swap_halves(a)) * 1911520717U;
   const Value turns = centred((a ^ swap_halves(b)) * 2048419325U);
   return {{cos_turns(turns), sin_turns(turns)}};
 }

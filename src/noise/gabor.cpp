@@ -1,5 +1,5 @@
 // Lagae, Lefebvre, Drettakis and Dutré, "Procedural Noise using Sparse Gabor Convolution" (2009).
-// Each kernel is a wave of random phase under a Gaussian of deviation 1/4 cell, eased to nothing at one cell.
+// Each Gabor kernel is a wave of random phase under a Gaussian of deviation 1/4 cell, eased to nothing at one cell.
 #include <cmath>
 
 #include "noise/family.h"
@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kDeviation = 0.25;
 
+// In cycles per cell: the given vector, or one of the given length in a random direction.
 Values wave_vector(const Site& site, Value hash) {
   if (site.spec().alternate) return {site.number(0), site.number(1), site.number(2)};
   const Value turns = centred(hash << 10U);
@@ -17,16 +18,17 @@ Values wave_vector(const Site& site, Value hash) {
   return scaled({cos_turns(turns) * radius, sin_turns(turns) * radius, height}, site.number(0));
 }
 
+// The offset to the sample from an impulse in the cell `offset` away.
 Values from_centre(const Site& site, const Values& offset, Value hash) {
-  const auto share = static_cast<uint32_t>(32 / site.dims());
+  const auto bits_per_axis = static_cast<uint32_t>(32 / site.dims());
   Values apart;
   for (uint32_t axis = 0; axis < site.dims(); ++axis) {
-    apart.push_back(site.fraction()[axis] - (centred(hash << (share * axis)) + (to_float(offset[axis]) + 0.5)));
+    apart.push_back(site.fraction()[axis] - (centred(hash << (bits_per_axis * axis)) + (to_float(offset[axis]) + 0.5)));
   }
   return apart;
 }
 
-Value kernel(const Site& site, const Values& apart, Value hash) {
+Value gabor_kernel(const Site& site, const Values& apart, Value hash) {
   const Value squared = min(1.0, dot(apart, apart));
   const Value ease = 1.0 - squared * squared * (squared * squared);
   const Value wave = remix(hash);
@@ -37,20 +39,23 @@ Value kernel(const Site& site, const Values& apart, Value hash) {
 Values gabor_evaluate(const Site& site) {
   const bool flat = site.dims() == 2;
   const uint32_t per_cell = flat ? 12 : 16;
-  const Values sums =
-      repeat(site.graph(), (flat ? 9 : 27) * per_cell, Values(site.outputs()), [&](Value round, const Values& state) {
-        Values offset = digits(round, 3, site.dims() + 1);
-        const Value impulse = offset.back();
-        offset.pop_back();
-        for (Value& step : offset) step = step - 1U;
-        const Value hash = remix(site.full_hash(site.neighbour(offset)) + impulse * 0x9E3779B9U);
-        const Values apart = from_centre(site, offset, hash);
-        Values next = add_scaled(site.partials(kernel(site, apart, hash)), 1.0, state);
-        // Most kernels do not reach the sample, and would add exactly 0.
-        next.push_back(!(1.0 < dot(apart, apart)));
-        return next;
-      });
-  // The integral of the squared Gaussian, times the mean square of a wave.
+
+  // One round for each impulse of the 3 cells per axis around the sample.
+  const Values sums = repeat(site.graph(), (flat ? 9 : 27) * per_cell, Values(site.output_count()),
+                             [&](Value round, const Values& state) {
+                               Values offset = digits(round, 3, site.dims() + 1);
+                               const Value impulse = offset.back();
+                               offset.pop_back();
+                               for (Value& step : offset) step = step - 1U;
+                               const Value hash = remix(site.full_hash(site.neighbour(offset)) + impulse * 0x9E3779B9U);
+                               const Values apart = from_centre(site, offset, hash);
+                               Values next = add_scaled(site.partials(gabor_kernel(site, apart, hash)), 1.0, state);
+                               // Most kernels do not reach the sample, and would add exactly 0.
+                               next.push_back(!(1.0 < dot(apart, apart)));
+                               return next;
+                             });
+
+  // Scale to a fixed deviation. The variance is the integral of the squared Gaussian, times the mean square of a wave.
   const double variance = per_cell * (flat ? kPi / 16 : kPi / 16 * std::sqrt(kPi / 16)) / 2;
   return scaled(sums, kDeviation / std::sqrt(variance));
 }

@@ -1,20 +1,15 @@
 // Perlin, "Improving Noise" (2002), with its hash and gradients open to change.
 // The squares hash with corner gradients follows Olano, "Modified Noise for Evaluation on Graphics Hardware" (2005).
 #include "noise/family.h"
+#include "noise/gradients.h"
 
 namespace nb {
 namespace {
 
-constexpr std::array<std::array<int, 16>, 3> kEdges = {{
-    {1, -1, 1, -1, 1, -1, 1, -1, 0, 0, 0, 0, 1, 0, -1, 0},
-    {1, 1, -1, -1, 0, 0, 0, 0, 1, -1, 1, -1, 1, -1, 1, -1},
-    {0, 0, 0, 0, 1, 1, -1, -1, 1, 1, -1, -1, 0, 1, 0, -1},
-}};
-
 Value table_hash(const Site& site, const Values& cell) {
   Value hash = 0U;
-  for (const Value& coordinate : cell) hash = site.lookup(hash + (coordinate & 255U));
-  return cell.size() == 2 ? site.lookup(hash) : hash;  // 2D is the plane z = 0
+  for (const Value& coordinate : cell) hash = site.table_at(hash + (coordinate & 255U));
+  return cell.size() == 2 ? site.table_at(hash) : hash;  // 2D is the plane z = 0
 }
 
 Value squares_hash(const Site& site, const Values& cell) {
@@ -23,7 +18,7 @@ Value squares_hash(const Site& site, const Values& cell) {
     // 2^16 leaves 22 when divided by 61, and 2^31 leaves 59; this brings any cell within reach of `quotient`.
     const Value biased = cell[axis] ^ 0x80000000U;
     const Value small = (biased >> 16U) * 22U + (biased & 0xFFFFU) + 2U;
-    hash = site.lookup(hash + (small - quotient(small, 1.0 / kSquaresPeriod) * kSquaresPeriod));
+    hash = site.table_at(hash + (small - quotient(small, 1.0 / kSquaresPeriod) * kSquaresPeriod));
   }
   return hash;
 }
@@ -54,7 +49,7 @@ Corner improved_corner(const Site& site, const Values& upper) {
   } else if (spec.gradients == Gradients::Sphere) {
     const Value start = draw << 2U;
     for (uint32_t axis = 0; axis < spec.dims; ++axis)
-      result.gradient.push_back(from_bits(site.lookup(start + (kHashTableWords + axis))));
+      result.gradient.push_back(from_bits(site.table_at(start + (kHashTableWords + axis))));
   } else if (spec.dims == 4) {
     result.gradient = edge_gradient_4d(draw);
   } else {
@@ -63,6 +58,7 @@ Corner improved_corner(const Site& site, const Values& upper) {
   return result;
 }
 
+// The hash's table, and then the sphere's vectors if they are used.
 Table improved_table(const NoiseSpec& spec) {
   Table words = spec.hash == Hash::Mod61 ? squares_table(spec.seed) : permutation_table(spec.seed);
   if (spec.gradients == Gradients::Sphere) {
@@ -74,26 +70,6 @@ Table improved_table(const NoiseSpec& spec) {
 }
 
 }  // namespace
-
-Values edge_gradient(Value index, size_t dims) {
-  Values gradient;
-  for (size_t axis = 0; axis < dims; ++axis) {
-    uint32_t pattern = 0;
-    for (const int component : kEdges[axis]) pattern = (pattern << 2U) | (static_cast<uint32_t>(component) & 3U);
-    gradient.push_back(operate(Op::Pick, {pattern, index}));
-  }
-  return gradient;
-}
-
-Values edge_gradient_4d(Value index) {
-  const Value a = signed_by(index, 2);
-  const Value b = signed_by(index, 1);
-  const Value c = signed_by(index, 0);
-  const auto by_octet = [&](Value outer, Value second, Value third) {
-    return select(equal(index >> 3U, 1U), second, select(equal(index >> 3U, 2U), third, outer));
-  };
-  return {by_octet(0.0, b, c), by_octet(a, c, 0.0), by_octet(b, 0.0, a), by_octet(c, a, b)};
-}
 
 Family improved_family() {
   return {.corner = improved_corner, .draw = improved_draw, .draw_bits = improved_draw_bits, .table = improved_table};

@@ -1,5 +1,6 @@
 // The Perlin noise of Open Shading Language, MaterialX and Blender, hashed by Jenkins's lookup3 (2006).
 #include "noise/family.h"
+#include "noise/gradients.h"
 
 namespace nb {
 namespace {
@@ -9,14 +10,18 @@ Value rotate(Value word, uint32_t count) { return (word << count) | (word >> (32
 // Each round of lookup3 is the one before with the three words' roles moved on by one.
 Value lookup3(const Site& site, const Values& cell) {
   const Value start = static_cast<uint32_t>(0xDEADBEEFU + 4 * cell.size() + 13);
-  Values words = {site.seed(0) + start, start, site.seed(1) + start};
+  Values words = {site.seed_word(0) + start, start, site.seed_word(1) + start};
   for (size_t axis = 0; axis < std::min<size_t>(cell.size(), 3); ++axis) words[axis] = words[axis] + cell[axis];
+
+  // A fourth coordinate goes in after a mix of the first three.
   if (cell.size() == 4) {
     for (const uint32_t count : {4U, 6U, 8U, 16U, 19U, 4U}) {
       words = {words[1], words[2] + words[1], (words[0] - words[2]) ^ rotate(words[2], count)};
     }
     words[0] = words[0] + cell[3];
   }
+
+  // The final mix.
   for (const uint32_t count : {14U, 11U, 25U, 16U, 4U, 14U, 24U}) {
     words = {words[1], (words[2] ^ words[1]) - rotate(words[1], count), words[0]};
   }

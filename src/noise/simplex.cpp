@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "noise/family.h"
+#include "noise/gradients.h"
 
 namespace nb {
 namespace {
@@ -49,8 +50,10 @@ Values simplex_evaluate(const Site& site) {
   const double unskew = (1 - 1 / std::sqrt(dims + 1)) / dims;
   const Values& fraction = site.fraction();
   const Value total = dot(fraction, Values(site.dims(), 1.0));
+
   Value sum = 0.0;
   for (size_t step = 0; step <= site.dims(); ++step) {
+    // Find this corner of the simplex, and the unskewed offset from it.
     const Value back = fma(total, -unskew, static_cast<double>(step) * unskew - (step == site.dims() ? 1 : 0));
     Values upper;
     Values offset;
@@ -60,6 +63,8 @@ Values simplex_evaluate(const Site& site) {
       offset.push_back(fraction[axis] + back - (step == site.dims() ? Value(0.0) : select(upper.back(), 1.0, 0.0)));
       falloff = fma(offset.back(), offset.back(), falloff);
     }
+
+    // Add its gradient, under the fourth power of 1/2 less the squared distance.
     falloff = min(0.0, falloff);
     falloff = falloff * falloff;
     sum = fma(falloff * falloff, dot(gradient_of(draw_at(site, upper), site.dims()), offset), sum);

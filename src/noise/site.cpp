@@ -1,51 +1,13 @@
 #include "noise/site.h"
 
-#include <algorithm>
-
-#include "base/hash.h"
-#include "base/span.h"
+#include "base/assert.h"
 #include "graph/differentiate.h"
 
 namespace nb {
 
-Wrap wrap_of(const Periods& periods) {
-  for (size_t row = 0; row < 4; ++row) {
-    for (size_t axis = 0; axis < 4; ++axis) {
-      if (axis != row && periods[row][axis] != 0) return Wrap::Slanted;
-    }
-  }
-  return periods == Periods{} ? Wrap::None : Wrap::Straight;
-}
-
-size_t period_count(const Periods& periods) {
-  return 4 - static_cast<size_t>(std::ranges::count(periods, Periods::value_type{}));
-}
-
-Values uniform_slots(const NoiseSpec& spec, uint32_t table_start) {
-  Values slots(slot::kCount);
-  const std::array<uint64_t, 2> seeds = {scramble(spec.seed), Random(spec.seed).next()};
-  for (size_t word = 0; word < 4; ++word)
-    slots[slot::kSeed + word] = static_cast<uint32_t>(seeds[word / 2] >> (word % 2 * 32));
-  slots[slot::kTable] = table_start;
-  for (size_t which = 0; which < spec.numbers.size(); ++which) slots[slot::kNumber + which] = spec.numbers[which];
-  if (spec.periods == Periods{}) return slots;
-  Span span;
-  for (const auto& period : spec.periods)
-    span.add({1.0 * period[0], 1.0 * period[1], 1.0 * period[2], 1.0 * period[3]});
-  for (size_t axis = 0; axis < 4; ++axis) {
-    Vector4 unit{};
-    unit[axis] = 1;
-    const std::vector<double> shares = span.coefficients(unit);
-    for (size_t row = 0; row < 4; ++row) {
-      slots[slot::kInverse + 4 * row + axis] = shares[row];
-      slots[slot::kPeriod + 4 * row + axis] = static_cast<uint32_t>(spec.periods[row][axis]);
-    }
-  }
-  return slots;
-}
-
 Site::Site(Graph& graph, const NoiseSpec& spec, std::vector<Orders> wanted, std::optional<Value> cell_word)
     : graph_(graph), spec_(spec), wanted_(std::move(wanted)), cell_word_(cell_word) {
+  NB_ASSERT(spec.dims >= 1 && spec.dims <= 4);
   for (uint32_t axis = 0; axis < spec.dims; ++axis) {
     cell_.push_back(make_input(graph, slot::kCell + axis, Type::Int));
     fraction_.push_back(make_input(graph, slot::kFraction + axis));
@@ -62,11 +24,15 @@ Values Site::wrapped(Values cell) const {
   const auto inverse = [&](size_t row, size_t axis) {
     return make_input(graph_, slot::kInverse + static_cast<uint32_t>(4 * row + axis));
   };
+
+  // Along the axes, each coordinate is a remainder.
   if (wrap == Wrap::Straight) {
     for (size_t axis = 0; axis < dims(); ++axis)
       cell[axis] = cell[axis] - quotient(cell[axis], inverse(axis, axis)) * period(axis, axis);
     return cell;
   }
+
+  // Otherwise, take off as many whole periods of each row as the point holds.
   Values place;
   for (const Value& coordinate : cell) place.push_back(to_float(coordinate));
   Values reduced = place;
@@ -93,6 +59,8 @@ Values Site::corner(const Values& upper) const {
     for (const Value& is_upper : upper) offset.push_back(select(is_upper, 1U, 0U));
     return neighbour(offset);
   }
+
+  // One remainder serves all the corners, since a step can only reach the period and not pass it.
   Values cell = wrapped(cell_);
   for (size_t axis = 0; axis < dims(); ++axis) {
     const Value next = cell[axis] + 1U;
@@ -106,7 +74,7 @@ Value Site::quick_hash(const Values& cell) const {
   Value mixed = 0U;
   // z and w add nothing at 0, so each dimension is a slice of the next.
   for (auto axis = static_cast<uint32_t>(cell.size()); axis-- > 0;)
-    mixed = mixed ^ (cell[axis] * kSpread[axis] + (axis < 2 ? seed(2 + axis) : Value(0U)));
+    mixed = mixed ^ (cell[axis] * kSpread[axis] + (axis < 2 ? seed_word(2 + axis) : Value(0U)));
   return mixed * 0x9E3779B1U;
 }
 

@@ -1,39 +1,14 @@
 // What a noise's definition sees: a point as a whole cell and a fraction, and the seed, table and periods.
 #pragma once
 
-#include "graph/routine.h"
+#include "noise/slots.h"
 
 namespace nb {
-
-// The inputs of a noise's routines. Most take one slot per axis.
-namespace slot {
-constexpr uint32_t kCell = 0;
-constexpr uint32_t kFraction = 4;
-constexpr uint32_t kLaneWeights = 8;
-constexpr uint32_t kRowWeights = 12;
-constexpr uint32_t kAddend = 16;
-constexpr uint32_t kCellWord = 17;
-constexpr uint32_t kShift = 20;
-constexpr uint32_t kSeed = kFirstUniformSlot;
-constexpr uint32_t kTable = kSeed + 4;
-constexpr uint32_t kNumber = kTable + 1;
-constexpr uint32_t kInverse = kNumber + 3;
-constexpr uint32_t kPeriod = kInverse + 16;
-constexpr uint32_t kScale = kPeriod + 16;
-constexpr uint32_t kStride = kScale + 4;
-constexpr uint32_t kCount = kStride + 4;
-}  // namespace slot
-
-enum class Wrap : uint8_t { None, Straight, Slanted };
-Wrap wrap_of(const Periods& periods);
-size_t period_count(const Periods& periods);
-
-// A value for every slot, with the uniform ones filled in from the spec.
-Values uniform_slots(const NoiseSpec& spec, uint32_t table_start);
 
 // Definitions must take numbers, seeds and periods from here and not from the spec: one routine serves them all.
 class Site {
  public:
+  // `wanted` lists the derivatives that the routine is to return, and the spec must outlive the site.
   // With a cell word, what the cell's corners draw is read from that and not hashed.
   Site(Graph& graph, const NoiseSpec& spec, std::vector<Orders> wanted, std::optional<Value> cell_word = {});
 
@@ -43,13 +18,15 @@ class Site {
   const Values& fraction() const { return fraction_; }
   const std::optional<Value>& cell_word() const { return cell_word_; }
   Value number(uint32_t which) const { return make_input(graph_, slot::kNumber + which); }
-  // Words 0 and 1 are 0 in stream 0, for published noises.
-  Value seed(uint32_t word) const { return make_input(graph_, slot::kSeed + word, Type::Int); }
+  // One of four words made from the seed. At seed 0, words 0 and 1 are 0, which gives the published noises.
+  Value seed_word(uint32_t word) const { return make_input(graph_, slot::kSeed + word, Type::Int); }
   Value period(size_t row, size_t axis) const;
-  Value lookup(Value index) const { return read(index + make_input(graph_, slot::kTable, Type::Int)); }
+  // A word of the family's table.
+  Value table_at(Value index) const { return read(index + make_input(graph_, slot::kTable, Type::Int)); }
 
   // The lattice point `offset` cells from the point's own, reduced by the periods.
   Values neighbour(const Values& offset) const;
+  Values own_cell() const { return neighbour(Values(dims(), 0U)); }
   // The same, more cheaply, for offsets of 0 or 1 given as conditions.
   Values corner(const Values& upper) const;
 
@@ -58,7 +35,7 @@ class Site {
   Value full_hash(const Values& cell) const;
 
   bool wants_slopes() const { return wanted_ != std::vector<Orders>(1); }
-  size_t outputs() const { return wanted_.size(); }
+  size_t output_count() const { return wanted_.size(); }
   // The value and derivatives that the routine is to return.
   Values partials(Value value) const;
 
@@ -69,10 +46,11 @@ class Site {
   const NoiseSpec& spec_;
   std::vector<Orders> wanted_;
   std::optional<Value> cell_word_;
-  Values cell_;
-  Values fraction_;
+  Values cell_;      // one for each axis, not yet reduced by the periods
+  Values fraction_;  // one for each axis
 };
 
+// Mixes the high bits of a hash into the low ones. Applied again, it gives another hash.
 Value remix(Value hash);
 // The word as a signed fraction in [-1/2, 1/2].
 inline Value centred(Value word) { return to_float(word) * 0x1p-32; }

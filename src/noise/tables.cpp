@@ -45,8 +45,8 @@ Point repelled(const std::vector<Point>& points, size_t which) {
   return unit(moved);
 }
 
-void shuffle(Table& table, uint32_t first, uint64_t stream) {
-  Random random(stream);
+void shuffle(Table& table, uint32_t first, uint64_t seed) {
+  Random random(seed);
   for (auto i = static_cast<uint32_t>(table.size() - 1); i > first; --i)
     std::swap(table[i], table[first + random.below(i + 1 - first)]);
 }
@@ -60,29 +60,34 @@ Table repeated(Table table) {
 
 uint32_t table_word(double value) { return std::bit_cast<uint32_t>(static_cast<float>(value)); }
 
-Table permutation_table(uint64_t stream) {
+Table permutation_table(uint64_t seed) {
   Table table(kPermutation.begin(), kPermutation.end());
-  if (stream != 0) shuffle(table, 0, stream);
+  if (seed != 0) shuffle(table, 0, seed);
   return repeated(table);
 }
 
-Table squares_table(uint64_t stream) {
+Table squares_table(uint64_t seed) {
   Table table;
   for (uint32_t v = 0; v < kSquaresPeriod; ++v) table.push_back(v * v % kSquaresPeriod);
   // H(0) stays 0, which keeps each dimension a slice of the next.
-  if (stream != 0) shuffle(table, 1, stream);
+  if (seed != 0) shuffle(table, 1, seed);
   return repeated(table);
 }
 
 Table sphere_table(size_t dims) {
+  // Random directions.
   Random random(dims);
   std::vector<Point> points(kSphereVectors / 2);
   for (Point& point : points) {
     for (size_t a = 0; a < dims; ++a) point[a] = random.unit() - 0.5;
     point = unit(point);
   }
+
+  // Spread them out.
   for (size_t step = 0; step < 100 * points.size(); ++step)
     points[step % points.size()] = repelled(points, step % points.size());
+
+  // Store each with its opposite.
   Table table;
   for (const Point& point : points) {
     for (const double sign : {1.0, -1.0}) {

@@ -16,9 +16,9 @@ constexpr uint32_t kSquaresPeriod = 61;
 constexpr uint32_t kSphereVectors = 64;
 
 uint32_t table_word(double value);
-// Stream 0 gives the published tables.
-Table permutation_table(uint64_t stream);
-Table squares_table(uint64_t stream);
+// Seed 0 gives the published tables.
+Table permutation_table(uint64_t seed);
+Table squares_table(uint64_t seed);
 // Unit vectors in opposite pairs, spread by relaxation. Four words each.
 Table sphere_table(size_t dims);
 

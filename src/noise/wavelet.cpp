@@ -13,12 +13,15 @@ constexpr std::array<double, 16> kAnalysis = {0.655340,  0.033979,  -0.243780, -
                                               0.003546,  0.000410,  -0.001528, 0.000334};
 
 // Halves the resolution of each line along one axis, and doubles it again.
-void keep_coarse(std::vector<double>& field, size_t side, size_t stride) {
+void keep_coarse(std::vector<double>& coefficients, size_t side, size_t stride) {
   std::vector<double> line(side + 32);
   std::vector<double> coarse(side / 2 + 1);
-  for (size_t number = 0; number < field.size() / side; ++number) {
-    double* const start = &field[number / stride * stride * side + number % stride];
+  for (size_t number = 0; number < coefficients.size() / side; ++number) {
+    // Copy the line, wrapped past each end by the reach of the filter.
+    double* const start = &coefficients[number / stride * stride * side + number % stride];
     for (size_t i = 0; i < line.size(); ++i) line[i] = start[(i + 16 * (side - 1)) % side * stride];
+
+    // Down, and up again.
     for (size_t k = 0; k < coarse.size(); ++k) {
       coarse[k] = 0;
       for (size_t tap = 0; tap < kAnalysis.size(); ++tap)
@@ -29,16 +32,20 @@ void keep_coarse(std::vector<double>& field, size_t side, size_t stride) {
 }
 
 Table wavelet_table(const NoiseSpec& spec) {
+  // Start from white noise.
   Random random(spec.seed);
   std::vector<double> fine(table_words(spec));
   for (double& value : fine) value = random.unit() - 0.5;
+
+  // Find what half the resolution can hold of it.
   std::vector<double> coarse = fine;
   std::vector<size_t> sides;
   for (size_t stride = 1; sides.size() < spec.dims; stride *= sides.back()) {
     sides.push_back(static_cast<size_t>(spec.periods[sides.size()][sides.size()]));
     keep_coarse(coarse, sides.back(), stride);
   }
-  // Adding a copy moved by an odd step evens out the variance of even and odd coefficients.
+
+  // Keep the difference. Adding a copy moved by an odd step evens out the variance of even and odd coefficients.
   Table words;
   for (size_t index = 0; index < fine.size(); ++index) {
     size_t moved = 0;

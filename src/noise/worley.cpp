@@ -1,10 +1,19 @@
 // Worley, "A Cellular Texture Basis Function" (1996), with one feature point in each cell.
+//
+// cpu/worley_grid.cpp and cpu/worley_kernels-inl.h repeat the Euclidean nearest distance by hand: a candidate's place,
+// its `remoteness`, and kFar. Change both or neither: tests/unit/cell_steps_test.cpp holds them to the same bits.
 #include "noise/family.h"
 
 namespace nb {
 namespace {
 
+// The score before any point is found.
 constexpr double kFar = 1e9;
+
+// A loop's state is a flat list, so a candidate is kept as a record: its score, its hash, and then its place.
+constexpr size_t kScore = 0;
+constexpr size_t kHash = 1;
+constexpr size_t kPlace = 2;
 
 // A feature point, placed from the corner of the sample's own cell.
 struct Candidate {
@@ -12,11 +21,12 @@ struct Candidate {
   Value hash;
 };
 
+// Each axis takes its own bits of the hash, and strays from the centre by up to half the jitter.
 Values point_from(const Site& site, Value hash) {
-  const auto share = static_cast<uint32_t>(32 / site.dims());
+  const auto bits_per_axis = static_cast<uint32_t>(32 / site.dims());
   Values point;
   for (uint32_t axis = 0; axis < site.dims(); ++axis)
-    point.push_back(fma(to_float(hash << (share * axis)), site.number(0) * 0x1p-32, 0.5));
+    point.push_back(fma(to_float(hash << (bits_per_axis * axis)), site.number(0) * 0x1p-32, 0.5));
   return point;
 }
 
@@ -33,7 +43,9 @@ Values search(const Site& site, const Values& initial, const Worth& worth,
   uint32_t rounds = 1;
   for (size_t axis = 1; axis < spec.dims; ++axis) rounds *= side;
   const Value first_column = select(site.fraction()[0] < 0.5, 0U - side / 2, 1U - side / 2);
+
   return repeat(site.graph(), rounds, initial, [&](Value round, Values state) {
+    // Find this round's row of cells, and the least that any point in it can be away.
     Values offset = {0U};
     Value gap_squared = 0.0;
     for (const Value& turn : digits(round, side, spec.dims - 1)) {
@@ -45,6 +57,8 @@ Values search(const Site& site, const Values& initial, const Worth& worth,
       gap_squared = fma(gap, gap, gap_squared);
     }
     const Value worthwhile = worth(state, gap_squared);
+
+    // Visit its cells.
     for (uint32_t column = 0; column < side; ++column) {
       offset[0] = first_column + column;
       const Value hash = site.full_hash(site.neighbour(offset));
@@ -52,6 +66,8 @@ Values search(const Site& site, const Values& initial, const Worth& worth,
       for (size_t axis = 0; axis < spec.dims; ++axis) place[axis] = place[axis] + to_float(offset[axis]);
       state = visit({place, hash}, state);
     }
+
+    // The gap bounds only a Euclidean distance.
     if (spec.metric == Metric::Euclidean) state.push_back(worthwhile);
     return state;
   });
@@ -72,10 +88,10 @@ Value remoteness(const Site& site, const Values& place) {
   return total;
 }
 
-// A record is a score and then what goes with it. Ties keep the record that stands.
+// Ties keep the record that stands.
 Values better(Value wins, const Values& challenger, const Values& standing) {
-  Values record = {min(standing[0], challenger[0])};
-  for (size_t i = 1; i < standing.size(); ++i) record.push_back(select(wins, challenger[i], standing[i]));
+  Values record = {min(standing[kScore], challenger[kScore])};
+  for (size_t i = kHash; i < standing.size(); ++i) record.push_back(select(wins, challenger[i], standing[i]));
   return record;
 }
 
@@ -86,29 +102,33 @@ Values record_of(Value score, const Candidate& candidate) {
 }
 
 Values blank_record(const Site& site) { return record_of(kFar, {Values(site.dims()), 0U}); }
-Values place_in(const Values& record) { return {record.begin() + 2, record.end()}; }
+Values place_in(const Values& record) { return {record.begin() + kPlace, record.end()}; }
 
+// The record of the candidate with the lowest score.
 Values lowest(const Site& site, const Worth& worth, const std::function<Value(const Candidate&)>& score) {
   return search(site, blank_record(site), worth, [&](const Candidate& candidate, const Values& best) {
     const Values record = record_of(score(candidate), candidate);
-    return better(record[0] < best[0], record, best);
+    return better(record[kScore] < best[kScore], record, best);
   });
 }
 
+// The state is two records: the nearest, and then the second.
 Values second_nearest(const Site& site) {
   const Values blank = blank_record(site);
   Values both = blank;
   const auto size = static_cast<std::ptrdiff_t>(both.size());
   both.insert(both.end(), blank.begin(), blank.end());
-  both = search(site, both, beats(blank.size()), [&](const Candidate& candidate, const Values& state) {
+  both = search(site, both, beats(blank.size() + kScore), [&](const Candidate& candidate, const Values& state) {
     const Values first(state.begin(), state.begin() + size);
     const Values second(state.begin() + size, state.end());
     const Values record = record_of(remoteness(site, candidate.place), candidate);
-    const Value wins = record[0] < first[0];
+
+    // Whichever loses first place competes for second.
+    const Value wins = record[kScore] < first[kScore];
     Values loser = better(wins, first, record);
-    loser[0] = max(record[0], first[0]);
+    loser[kScore] = max(record[kScore], first[kScore]);
     Values next = better(wins, record, first);
-    for (const Value& value : better(loser[0] < second[0], loser, second)) next.push_back(value);
+    for (const Value& value : better(loser[kScore] < second[kScore], loser, second)) next.push_back(value);
     return next;
   });
   return {both.begin() + size, both.end()};
@@ -127,20 +147,24 @@ Values worley_evaluate(const Site& site) {
   const Feature feature = site.spec().feature;
   const Values found = feature == Feature::F2
                            ? second_nearest(site)
-                           : lowest(site, beats(0), [&](const Candidate& c) { return remoteness(site, c.place); });
-  if (feature == Feature::Id) return site.partials(to_float(remix(found[1]) >> 8U) * 0x1p-24);
+                           : lowest(site, beats(kScore), [&](const Candidate& c) { return remoteness(site, c.place); });
+  if (feature == Feature::Id) return site.partials(to_float(remix(found[kHash]) >> 8U) * 0x1p-24);
+
+  // A second search finds the nearest border of the cell that was found.
   if (feature == Feature::Edge) {
     const Values own = place_in(found);
     // A point's border lies at least half as far away as the point is further than the nearest one.
-    const Worth is_near = [nearest = sqrt(found[0])](const Values& state, Value gap_squared) {
-      const Value reach = fma(sqrt(state[0]), 2.0, nearest);
+    const Worth is_near = [nearest = sqrt(found[kScore])](const Values& state, Value gap_squared) {
+      const Value reach = fma(sqrt(state[kScore]), 2.0, nearest);
       return !(reach * reach < gap_squared);
     };
     const Values border =
         lowest(site, is_near, [&](const Candidate& c) { return to_border(site, own, c.place, false); });
     return site.partials(max(0.0, to_border(site, own, place_in(border), true)));
   }
-  const Value score = site.wants_slopes() ? remoteness(site, place_in(found)) : found[0];
+
+  // F1 and F2 are the distance itself.
+  const Value score = site.wants_slopes() ? remoteness(site, place_in(found)) : found[kScore];
   return site.partials(site.spec().metric == Metric::Euclidean ? sqrt(score) : score);
 }
 
