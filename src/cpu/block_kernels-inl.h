@@ -23,6 +23,7 @@ inline bool within(const Operand& values, size_t count, float low, float high) {
   return hn::AllTrue(kFloats, inside);
 }
 
+// From a word for each sample in each channel, r r r ... and g g g ..., to narrowed words side by side: r g r g ...
 template <class Word, size_t Channels>
 HWY_INLINE void pack_unit(const Operand* channels, size_t unit, Word* HWY_RESTRICT out) {
   const uint32_t* from[Channels];
@@ -50,12 +51,16 @@ void pack_as(const Operand* const* operands, const PackArgs& given) {
   const PackArgs args = given;
   Operand channels[Channels];
   for (size_t c = 0; c < Channels; ++c) channels[c] = *operands[c];
+
   for (size_t row = 0; row < args.rows; ++row) {
+    // Whole units go straight to their place.
     uint8_t* const out = args.out + row * args.row_bytes;
     size_t done = 0;
     for (; done + kUnit <= args.columns; done += kUnit)
       pack_unit<Word, Channels>(channels, row * args.width + done, reinterpret_cast<Word*>(out + done * kSampleBytes));
     if (done == args.columns) continue;
+
+    // A last part of one goes through a buffer, so that nothing is written past the row.
     Word tail[kUnit * Channels];
     pack_unit<Word, Channels>(channels, row * args.width + done, tail);
     std::memcpy(out + done * kSampleBytes, tail, (args.columns - done) * kSampleBytes);
@@ -64,7 +69,8 @@ void pack_as(const Operand* const* operands, const PackArgs& given) {
 
 inline void pack(const Operand* const* channels, size_t channel_count, size_t bytes, const PackArgs& args) {
   using Packer = void (*)(const Operand* const*, const PackArgs&);
-  static constexpr Packer kPackers[3][4] = {
+  // By the size of a word, and then by the count of channels.
+  static constexpr Packer kPackers[3][kMostPackedChannels] = {
       {pack_as<uint8_t, 1>, pack_as<uint8_t, 2>, pack_as<uint8_t, 3>, pack_as<uint8_t, 4>},
       {pack_as<uint16_t, 1>, pack_as<uint16_t, 2>, pack_as<uint16_t, 3>, pack_as<uint16_t, 4>},
       {pack_as<uint32_t, 1>, pack_as<uint32_t, 2>, pack_as<uint32_t, 3>, pack_as<uint32_t, 4>},

@@ -1,6 +1,14 @@
-// Cell steps on the CPU: the work that belongs to a cell is done once for all its samples in a tile or a block.
+// Cell steps on the CPU: the work that belongs to a cell is done once for all its samples in a patch or a block.
+//
+//   step        shares over   override              kernels                   must give the bits of
+//   Lattice     a patch       lattice_grid.cpp      lattice_kernels-inl.h     factored_routine
+//   Worley      a square      worley_grid.cpp       worley_kernels-inl.h      noise/worley.cpp
+//   Scattered   a block       scattered_cells.cpp   scattered_kernels-inl.h   placed_routine
+//
+// tests/unit/cell_steps_test.cpp holds each equal to its routine.
 #pragma once
 
+#include "cpu/cell_call.h"
 #include "cpu/cursor.h"
 #include "cpu/program.h"
 
@@ -9,15 +17,13 @@ namespace nb {
 // Whether a frame's tables are as regular as the lattice and Worley overrides need. Scattered steps check each block.
 bool suits_grid_kernels(const Plan& plan, const AxisTables& tables);
 
-// Lattice steps that add to one another run as one, under the last of them.
-std::map<Id, Override> lattice_overrides(Machine& machine, const Plan& plan, const Cursor& cursor);
-Override worley_override(Machine& machine, const Plan& plan, Id call, const Cursor& cursor);
-// Nothing where the instruction set has no kernel for the step.
-std::optional<Override> scattered_override(Machine& machine, const Plan& plan, Id call);
+// For every step that can have one. `on_grid` is the answer of suits_grid_kernels.
+Overrides cell_step_overrides(Machine& machine, const Plan& plan, const Cursor& cursor, bool on_grid);
 
-template <class Runner>
-Override override_with(const std::shared_ptr<Runner>& runner) {
-  return {[runner](const Operand* const* operands, size_t count) { runner->run(operands, count); }, runner->args};
-}
+// Lattice steps that add to one another run as one, under the last of them.
+Overrides lattice_overrides(Machine& machine, const Plan& plan, const Cursor& cursor);
+Override worley_override(Machine& machine, const CellCall& call, const Cursor& cursor);
+// Nothing where the instruction set has no kernel for the step.
+std::optional<Override> scattered_override(Machine& machine, const CellCall& call);
 
 }  // namespace nb

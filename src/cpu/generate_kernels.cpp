@@ -27,25 +27,41 @@ Routines lane_operations() {
   return routines;
 }
 
-Routines fused_routines(Routines& samplers) {
-  Routines routines = encoding_steps();
-  routines.push_back(split_routine());
+// What is compiled to one kernel each, on all but the portable instruction set.
+struct Fused {
+  Routines routines;
+  Routines samplers;  // which read cell words where the others read the pool
+};
+
+// Every routine that a plan may use for the noise. Only the kind of its periods matters, and not their lengths.
+void add_noise(Fused& fused, NoiseSpec spec, bool with_slopes, Wrap wrap) {
+  spec.periods = wrap == Wrap::None ? Periods{} : Periods{{{1, wrap == Wrap::Slanted ? 1 : 0}, {0, 1}}};
+  const bool placed = draws_nibbles(spec);
+
+  // For each sample. One sampler serves every hash and period.
+  for (const bool slopes : {false, true}) {
+    if (slopes && !with_slopes) continue;
+    fused.routines.push_back(placed ? placed_routine(spec, slopes) : noise_routine(spec, slopes));
+    if (placed && std::ranges::count(fused.samplers, sampler_routine(spec, slopes)) == 0)
+      fused.samplers.push_back(sampler_routine(spec, slopes));
+  }
+
+  // For each cell.
+  if (placed) fused.routines.push_back(cell_word_routine(spec));
+  if (spec.dims > 1 && family_of(spec).corner != nullptr) fused.routines.push_back(lattice_point_routine(spec, {}));
+  if (spec.family == "worley" && spec.feature == Feature::F1) fused.routines.push_back(feature_point_routine(spec));
+}
+
+Fused fused_routines() {
+  // Encoding and elementary functions.
+  Fused fused{encoding_steps(), {}};
+  fused.routines.push_back(split_routine());
   for (const Op op : {Op::Sin, Op::Cos, Op::Exp2, Op::Log2, Op::Pow, Op::Atan2})
-    routines.push_back(elementary_routine(op));
-  const auto add = [&](NoiseSpec spec, bool with_slopes, std::initializer_list<Wrap> wraps) {
-    for (const Wrap wrap : wraps) {
-      spec.periods = wrap == Wrap::None ? Periods{} : Periods{{{1, wrap == Wrap::Slanted ? 1 : 0}, {0, 1}}};
-      const bool placed = draws_nibbles(spec);
-      for (const bool slopes : {false, true}) {
-        if (slopes && !with_slopes) continue;
-        routines.push_back(placed ? placed_routine(spec, slopes) : noise_routine(spec, slopes));
-        if (placed && std::ranges::count(samplers, sampler_routine(spec, slopes)) == 0)
-          samplers.push_back(sampler_routine(spec, slopes));
-      }
-      if (placed) routines.push_back(cell_word_routine(spec));
-      if (spec.dims > 1 && family_of(spec).corner != nullptr) routines.push_back(lattice_point_routine(spec, {}));
-      if (spec.family == "worley" && spec.feature == Feature::F1) routines.push_back(feature_point_routine(spec));
-    }
+    fused.routines.push_back(elementary_routine(op));
+
+  // The noises that are used most. Each entry makes that noise faster, and the build slower.
+  const auto add = [&](const NoiseSpec& spec, bool with_slopes, std::initializer_list<Wrap> wraps) {
+    for (const Wrap wrap : wraps) add_noise(fused, spec, with_slopes, wrap);
   };
   using enum Wrap;
   for (const size_t dims : {1U, 2U, 3U, 4U}) {
@@ -63,9 +79,16 @@ Routines fused_routines(Routines& samplers) {
       add({.family = "worley", .dims = dims, .feature = feature}, feature != Feature::Id, {None, Straight});
     }
   }
-  return routines;
+  return fused;
 }
 
+// A kernel is two loops around the routine's printed function, and each operand adds lines at some of four places:
+//
+//   per_call
+//   for each unit:
+//     per_unit
+//     for each vector of the unit:
+//       per_vector, the function, stores
 std::string kernel_text(const Routine& routine, const Printer& printer, const std::string& pool) {
   const Graph& graph = *routine.graph;
   std::string per_call;
@@ -74,6 +97,8 @@ std::string kernel_text(const Routine& routine, const Printer& printer, const st
   std::string stores;
   Words inputs;
   Words outputs;
+
+  // Gather the lines. In them, @ is the operand's type and # its number.
   for (size_t k = 0; k < routine.inputs.size() + routine.outputs.size(); ++k) {
     const bool is_input = k < routine.inputs.size();
     const Node& node = graph[is_input ? routine.inputs[k] : routine.outputs[k - routine.inputs.size()]];
@@ -91,6 +116,8 @@ std::string kernel_text(const Routine& routine, const Printer& printer, const st
     per_vector += fill(is_input ? "      const @ x# = load<@>(u# + i);\n" : "      @ x#;\n");
     if (!is_input) stores += fill("      store(x#, u# + i);\n");
   }
+
+  // Put them together. Only a short routine is worth unrolling.
   return "void run_" + routine.name + "(const Operand* const* operands, size_t count, [[maybe_unused]] " + pool +
          ") {\n" + per_call + "  for (size_t unit = 0; unit < count; unit += kUnit) {\n" + per_unit +
          (routine.steps.size() > 40 ? "#pragma GCC unroll 1\n" : "") +
@@ -98,15 +125,43 @@ std::string kernel_text(const Routine& routine, const Printer& printer, const st
          printer.invocation(routine, inputs, outputs) + "\n" + stores + "    }\n  }\n}\n\n";
 }
 
-void print(const Routines& routines, const std::string& pool, std::string& code, std::string& table) {
+// Some kernels' definitions, and their rows in a table by name.
+struct Printed {
+  std::string code;
+  std::string rows;
+};
+
+// `pool` declares the kernels' last parameter.
+Printed print(const Routines& routines, const std::string& pool) {
   Printer printer({Language::Highway, pool});
   std::string kernels;
+  std::string rows;
   for (const RoutinePtr& routine : routines) {
     printer.define(*routine);
     kernels += kernel_text(*routine, printer, pool);
-    table += "    {\"" + routine->name + "\", run_" + routine->name + "},\n";
+    rows += "    {\"" + routine->name + "\", run_" + routine->name + "},\n";
   }
-  code += printer.definitions() + kernels;
+  return {printer.definitions() + kernels, rows};
+}
+
+void write_kernels(std::ostream& file) {
+  const std::string pool = "const uint32_t* nb_pool";
+  const Printed operations = print(lane_operations(), pool);
+  const Fused fused = fused_routines();
+  const Printed routines = print(fused.routines, pool);
+  const Printed samplers = print(fused.samplers, "CellWords nb_pool");
+  const std::string if_vectors = "#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128\n";
+
+  // The kernels. The portable set has only the lane operations.
+  file << "// Generated by generate_kernels.cpp.\n#include \"cpu/lanes-inl.h\"\n\n"
+       << "HWY_BEFORE_NAMESPACE();\nnamespace nb::HWY_NAMESPACE {\nnamespace {\n\n"
+       << operations.code << if_vectors << routines.code << samplers.code;
+
+  // Their tables.
+  file << "constexpr NamedCellKernel kSamplers[] = {\n" << samplers.rows << "};\n";
+  file << "#else\nconstexpr std::span<const NamedCellKernel> kSamplers;\n#endif\n\n";
+  file << "constexpr NamedKernel kRoutines[] = {\n" << operations.rows << if_vectors << routines.rows << "#endif\n};\n";
+  file << "\n}\n}\nHWY_AFTER_NAMESPACE();\n";
 }
 
 }  // namespace
@@ -114,22 +169,8 @@ void print(const Routines& routines, const std::string& pool, std::string& code,
 
 int main(int argc, char** argv) {
   if (argc != 2) return 2;
-  const std::string only_vectors = "#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128\n";
-  std::string code;
-  std::string table;
-  std::string sampler_table;
-  nb::Routines samplers;
-  nb::print(nb::lane_operations(), "const uint32_t* nb_pool", code, table);
-  nb::print(nb::fused_routines(samplers), "const uint32_t* nb_pool", code += only_vectors, table += only_vectors);
-  nb::print(samplers, "CellWords nb_pool", code, sampler_table);
   std::ofstream file(argv[1]);
-  file << "// Generated by generate_kernels.cpp.\n#include \"cpu/lanes-inl.h\"\n\nHWY_BEFORE_NAMESPACE();\n"
-       << "namespace nb::HWY_NAMESPACE {\nnamespace {\n\n"
-       << code << "constexpr NamedCellKernel kSamplers[] = {\n"
-       << sampler_table
-       << "};\n#else\nconstexpr std::span<const NamedCellKernel> kSamplers;\n#endif\n\nconstexpr NamedKernel "
-          "kRoutines[] = {\n"
-       << table << "#endif\n};\n\n}\n}\nHWY_AFTER_NAMESPACE();\n";
+  nb::write_kernels(file);
   file.close();
   return file ? 0 : 1;
 }

@@ -1,9 +1,9 @@
+// Whether a frame may use the grid kernels.
 // The planner picks a grid kernel from a coordinate's rate. Rounding can belie that: at 1e17, cells move in jumps
 // of 16.
 #include <bit>
 #include <cmath>
 
-#include "cpu/cell_patch.h"
 #include "cpu/cell_steps.h"
 
 namespace nb {
@@ -39,16 +39,16 @@ bool places_are_ordered(std::span<const uint32_t> cells, std::span<const uint32_
   return rising || falling;
 }
 
-bool axis_suits(const Plan& plan, const AxisTables& tables, Id call, uint32_t noise_axis) {
-  const TableRef cells = table_in(plan, call, slot::kCell + noise_axis);
+bool axis_suits(const CellCall& call, const AxisTables& tables, size_t noise_axis) {
+  const TableRef cells = call.table(slot::kCell, noise_axis);
   const Window& window = tables.window();
   for (size_t subsample = 0; subsample < window.subsamples[cells.axis]; ++subsample) {
     const auto entries = [&](TableRef table) {
       return std::span(tables.row(table, subsample), window.size[table.axis]);
     };
     if (!cells_are_steady(entries(cells))) return false;
-    if (plan.cell_steps.at(call).kind == CellStep::Kind::Worley &&
-        !places_are_ordered(entries(cells), entries(table_in(plan, call, slot::kFraction + noise_axis))))
+    if (call.step().kind == CellStep::Kind::Worley &&
+        !places_are_ordered(entries(cells), entries(call.table(slot::kFraction, noise_axis))))
       return false;
   }
   return true;
@@ -60,7 +60,7 @@ bool suits_grid_kernels(const Plan& plan, const AxisTables& tables) {
   for (const auto& [call, step] : plan.cell_steps) {
     if (step.kind == CellStep::Kind::Scattered) continue;
     for (const size_t noise_axis : {step.axes.lane, step.axes.row}) {
-      if (!axis_suits(plan, tables, call, static_cast<uint32_t>(noise_axis))) return false;
+      if (!axis_suits({plan, call}, tables, noise_axis)) return false;
     }
   }
   return true;

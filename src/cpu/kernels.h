@@ -1,4 +1,5 @@
-// What each instruction set provides.
+// What each instruction set provides: kernels that the build prints from routines, and a few that are written by hand.
+// kernels.cpp compiles them all once for each set. Buffers hold 32-bit words, whatever the type of their values.
 #pragma once
 
 #include <array>
@@ -12,16 +13,30 @@ namespace nb {
 
 // Kernels work through whole units of this many samples, on every instruction set.
 constexpr size_t kUnit = 32;
-constexpr size_t kBlock = 2048;  // at most
-constexpr size_t kTileWidth = 128;
+// The most samples in a block, and the most columns in a patch. cpu_backend.h draws both.
+constexpr size_t kBlock = 2048;
+constexpr size_t kPatchWidth = 128;
 
-// The unit that starts at sample i lies at words + (i & mask), so a short buffer repeats through a block.
+constexpr size_t whole_units(size_t samples) { return (samples + kUnit - 1) / kUnit * kUnit; }
+
+// One value for each sample of a block, row after row. The unit that starts at sample i lies at words + (i & mask),
+// so a short buffer repeats through the block:
+//
+//   mask          words           holds
+//   SIZE_MAX      a whole block   any value; every kernel's output is like this
+//   width - 1     one row         what depends only on the column
+//   kRepeatUnit   one unit        what is the same all over the block
 struct Operand {
   uint32_t* words = nullptr;
   size_t mask = SIZE_MAX;
 };
 
-// The operands are the inputs and then the outputs. An output may be the same buffer as an input.
+constexpr size_t kRepeatUnit = 0;
+
+// ---- Generated kernels (generate_kernels.cpp) ----
+
+// The operands are the inputs and then the outputs. An output may be the same buffer as an input. Of an input in a
+// uniform slot, only the first word is read. `count` is whole units.
 using Kernel = void (*)(const Operand* const* operands, size_t count, const uint32_t* pool);
 
 struct NamedKernel {
@@ -43,6 +58,21 @@ struct NamedCellKernel {
   CellKernel kernel;
 };
 
+// ---- Blocks (block_kernels-inl.h) ----
+
+constexpr size_t kMostPackedChannels = 4;
+
+// The first `columns` samples of each row of a block, and where they go.
+struct PackArgs {
+  size_t width;  // of the block
+  size_t rows;
+  size_t columns;
+  uint8_t* out;
+  size_t row_bytes;  // from one row of `out` to the next
+};
+
+// ---- Boxes of cells (cell_kernels-inl.h, scattered_kernels-inl.h) ----
+
 // Cells are numbered along a row, then by rows, then by layers.
 struct CellBox {
   std::array<uint32_t, 3> first;
@@ -50,58 +80,62 @@ struct CellBox {
   size_t rows;
 };
 
-// A lattice row's constants and slopes at each sample of a tile's width.
+struct Bounds {
+  float low = 0;
+  float high = 0;
+};
+
+// ---- Lattice noise on the grid (lattice_kernels-inl.h) ----
+
+// The outputs of lattice_point_routine.
+enum PointTerm : uint8_t { kPointConstant, kPointLaneSlope, kPointRowSlope, kPointTerms };
+// The results of blend_weights: what a sample takes of the terms on the lower and the upper side of its cell.
+enum BlendWeight : uint8_t { kLowerConstant, kUpperConstant, kLowerSlope, kUpperSlope, kBlendWeights };
+
+// The noise along one lattice row, at each column of a patch: its value there, and its slope down the image.
 struct alignas(64) LatticeRow {
-  float constant[kTileWidth];
-  float slope[kTileWidth];
+  float constant[kPatchWidth];
+  float slope[kPatchWidth];
 };
 
 struct SpreadArgs {
-  const uint32_t* cells;  // of each lane
-  uint32_t first_cell;
-  const uint32_t* weights[4];
-  const uint32_t* points[3];  // constants, lane slopes and row slopes, from first_cell of the first row on
+  const uint32_t* cells;                   // of each column
+  uint32_t first_cell;                     // the lowest of them
+  const uint32_t* weights[kBlendWeights];  // of each column
+  const uint32_t* points[kPointTerms];     // from first_cell of the first row to be spread
   size_t points_per_row;
   LatticeRow* ring;  // lattice row n is at n & ring_mask
   uint32_t ring_mask;
 };
 
-// The tables have an entry for each row of the tile.
 struct BlendOctave {
-  const uint32_t* weights[4];
-  const uint32_t* cells;
-  const LatticeRow* ring;
+  const uint32_t* weights[kBlendWeights];  // of each row of the patch, times the octave's amplitude
+  const uint32_t* cells;                   // of each row of the patch
+  const LatticeRow* ring;                  // holds both sides of every cell in the block
   uint32_t ring_mask;
 };
 
 struct BlendArgs {
   std::span<const BlendOctave> octaves;
   Operand addend;
-  uint32_t* out;
+  uint32_t* out;  // a block
 };
 
-// The first `columns` samples of each row of a block, and where they go.
-struct PackArgs {
-  size_t width;
-  size_t rows;
-  size_t columns;
-  uint8_t* out;
-  size_t row_bytes;
-};
+// ---- Worley noise on the grid (worley_kernels-inl.h) ----
 
-// A feature point near a unit of lanes: its distance from each lane, and its place along the row axis.
+// A feature point, as one square of samples sees it.
 struct alignas(64) NearFeature {
-  float across[kUnit];
-  float place;
-  float cell;
-  float depth_squared;
+  float across[kUnit];  // its offset along x from each column
+  float y_place;        // within its cell
+  float y_cell;         // counted as NearestArgs::row_cells are
+  float depth_squared;  // its offset along z, squared
 };
 
 struct NearestArgs {
   std::span<const NearFeature> features;
-  const float* row_cells;
+  const float* row_cells;  // of each row of the block
   const float* row_fractions;
-  uint32_t* out;
+  uint32_t* out;  // the square's first column, in a block
 };
 
 struct KernelSet {
@@ -109,19 +143,29 @@ struct KernelSet {
   std::span<const NamedKernel> routines;
   std::span<const NamedCellKernel> samplers;
   size_t most_cells;  // past which looking a cell's word up costs more than hashing
+
+  // Fills each row of a block with one of the values.
   void (*fill_rows)(const uint32_t* values, size_t rows, size_t width, uint32_t* out);
+  // Whether all lie from low to high. A NaN does not.
   bool (*within)(const Operand& values, size_t count, float low, float high);
-  // Interleaves the low `bytes` bytes of each channel's words.
+  // Interleaves the low `bytes` bytes of each channel's words: 1, 2 or 4.
   void (*pack)(const Operand* const* channels, size_t channel_count, size_t bytes, const PackArgs& args);
+
   // The coordinates of `count` cells from number `first` on, into three operands.
-  void (*number_cells)(const CellBox& box, size_t first, size_t count, const Operand* out);
+  void (*cell_coordinates)(const CellBox& box, size_t first, size_t count, const Operand* out);
+
+  // Fills `rows` lattice rows of the ring, from lattice row `first_row` on.
   void (*spread)(const SpreadArgs& args, size_t width, uint32_t first_row, size_t rows);
+  // The addend plus the octaves, for the block that starts at row `first_row` of its patch.
   void (*blend)(const BlendArgs& args, size_t width, size_t first_row, size_t rows);
+
+  // The distance to the nearest feature, for one unit of each row of a block.
   void (*nearest)(const NearestArgs& args, size_t width, size_t rows);
+
   // The least and the greatest, leaving NaN out.
-  std::array<float, 2> (*bounds)(const Operand& values, size_t count);
+  Bounds (*bounds)(const Operand& values, size_t count);
   // The same for cells, each counted from the first.
-  std::array<float, 2> (*cell_bounds)(const Operand& cells, size_t count);
+  Bounds (*cell_bounds)(const Operand& cells, size_t count);
   // numbers + stride * (cells - the first of them)
   void (*add_cells)(const Operand& numbers, const Operand& cells, float stride, size_t count, uint32_t* out);
 };

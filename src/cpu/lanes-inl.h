@@ -1,4 +1,5 @@
-// The lane operations on Highway vectors. Included once per instruction set.
+// The lane operations on Highway vectors: an nb_NAME for each that graph/ops.h lists, which generated kernels call.
+// Each must give the same bits on every instruction set. Included once per set.
 #if defined(NB_CPU_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef NB_CPU_LANES_INL_H
 #undef NB_CPU_LANES_INL_H
@@ -145,6 +146,7 @@ HWY_INLINE Floats nb_sub_if(Bools c, Floats a, Floats b) {
 }
 HWY_INLINE bool nb_any(Bools c) { return !hn::AllFalse(kFloats, c); }
 
+// A pattern is 16 entries of two bits, the first at the top. An entry becomes the top bits of a float: 0, 2 or -2.
 HWY_INLINE Floats nb_pick(Ints pattern, Ints index) {
   return nb_from_bits(hn::And(pattern << hn::Add(index, index), splat<Ints>(0xC0000000U)));
 }

@@ -1,188 +1,230 @@
-// A lattice noise on the grid: points for each tile, rows spread across it, and a blend of two rows for each sample.
+// A lattice noise on the grid, factored as in Olano, "Modified Noise for Evaluation on Graphics Hardware" (2005).
+//
+// One coordinate follows the columns and another the rows, so the work falls into three stages, each far more
+// frequent and far cheaper than the one before:
+//
+//   LatticePoints      o       o       o     for each patch: a constant and two slopes at each lattice point
+//
+//   LatticeRows        o=======o=======o     for each lattice row: those, spread to a constant and a slope at
+//                                            each column
+//   LatticeSum         o=======o=======o
+//                      . . . . . . . . .     for each sample: four multiply-adds from the rows above and below,
+//                      o=======o=======o     for each octave
+//
+// The first stage runs a generated routine. The other two are written by hand, in lattice_kernels-inl.h.
 #include <algorithm>
 #include <bit>
 
-#include "cpu/cell_patch.h"
+#include "base/assert.h"
+#include "cpu/cell_contents.h"
+#include "cpu/cell_range.h"
 #include "cpu/cell_steps.h"
 
 namespace nb {
 namespace {
 
-// The lattice points of a tile.
+// In the order of blend_weights.
+using WeightTables = std::array<TableRef, kBlendWeights>;
+
+WeightTables weight_tables(const CellCall& call, uint32_t first_slot) {
+  WeightTables tables;
+  for (size_t k = 0; k < tables.size(); ++k) tables[k] = call.table(first_slot, k);
+  return tables;
+}
+
+// The lattice points of a patch: one more along each axis than it has cells.
 struct LatticePoints {
-  LatticePoints(Machine& machine, const Plan& plan, Id call) : patch(machine, plan, call) {
-    const GridAxes axes = plan.cell_steps.at(call).axes;
-    cell_tables = {patch.table(slot::kCell + static_cast<uint32_t>(axes.lane)),
-                   patch.table(slot::kCell + static_cast<uint32_t>(axes.row))};
-    args = patch.operands_needed(2);
+  LatticePoints(Machine& machine, const CellCall& call)
+      : terms(machine, call, 2),
+        column_cells(call.table(slot::kCell, call.step().axes.lane)),
+        row_cells(call.table(slot::kCell, call.step().axes.row)) {
+    NB_ASSERT(terms.output_count() == kPointTerms && column_cells.axis == 0 && row_cells.axis == 1);
   }
 
-  void enter(const Cursor& cursor, const Operand* const* operands) {
+  void enter_patch(const Cursor& cursor, OperandSpan uniforms) {
     if (visit == cursor.visit) return;
     visit = cursor.visit;
-    lanes = CellRange(cursor.entries(cell_tables[0]), cursor.width);
-    rows = CellRange(cursor.entries(cell_tables[1]), cursor.tile_rows);
-    patch.evaluate(operands, {lanes.first, rows.first, 0}, {lanes.count + 1, rows.count + 1, 1});
+    columns = CellRange(cursor.entries(column_cells), cursor.width);
+    rows = CellRange(cursor.entries(row_cells), cursor.patch_rows);
+    terms.evaluate(uniforms, {columns.first, rows.first, 0}, {points_per_row(), rows.count + 1, 1});
   }
 
-  CellPatch patch;
-  std::array<TableRef, 2> cell_tables;
-  Ids args;
-  uint64_t visit = 0;
-  CellRange lanes;
+  size_t points_per_row() const { return columns.count + 1; }
+
+  CellContents terms;
+  TableRef column_cells;
+  TableRef row_cells;
+  uint64_t visit = 0;  // for which the terms and these ranges hold
+  CellRange columns;
   CellRange rows;
 };
 
-// The lattice rows around a block, each at its cell's place in a ring.
+// The lattice rows around a block. They lie in a ring, so those that the next block shares stay where they are.
 class LatticeRows {
  public:
-  LatticeRows(const KernelSet& kernels, std::shared_ptr<LatticePoints> points, const std::array<TableRef, 4>& weights)
-      : kernels_(kernels), points_(std::move(points)), weight_tables_(weights) {}
+  LatticeRows(const KernelSet& kernels, std::shared_ptr<LatticePoints> points, const WeightTables& column_weights)
+      : kernels_(kernels), points_(std::move(points)), column_weights_(column_weights) {}
 
-  const LatticePoints& points() const { return *points_; }
+  const Ids& uniforms() const { return points_->terms.uniforms(); }
 
-  void cover(const Cursor& cursor, const Operand* const* operands, size_t rows, BlendOctave& octave) {
-    if (visit_ != cursor.visit) enter(cursor, operands);
+  // Makes the ring hold the lattice rows of the block at the cursor, and points the octave at them.
+  void cover_block(const Cursor& cursor, OperandSpan uniforms, size_t rows, BlendOctave& octave) {
+    if (visit_ != cursor.visit) enter_patch(cursor, uniforms);
     CellRange wanted(row_cells_ + cursor.block_row, rows);
-    ++wanted.count;
-    if (!held_.holds(wanted.first) || !held_.holds(wanted.last())) spread(wanted, cursor.width);
+    ++wanted.count;  // the far side of the last cell
+    if (!held_.holds(wanted)) spread(wanted, cursor.width);
     octave.cells = row_cells_;
     octave.ring = spread_.ring;
     octave.ring_mask = spread_.ring_mask;
   }
 
  private:
-  void enter(const Cursor& cursor, const Operand* const* operands) {
+  void enter_patch(const Cursor& cursor, OperandSpan uniforms) {
     visit_ = cursor.visit;
-    points_->enter(cursor, operands);
-    spread_.cells = cursor.entries(points_->cell_tables[0]);
-    spread_.first_cell = points_->lanes.first;
-    spread_.points_per_row = points_->lanes.count + 1;
-    for (size_t k = 0; k < 4; ++k) spread_.weights[k] = cursor.entries(weight_tables_[k]);
-    row_cells_ = cursor.entries(points_->cell_tables[1]);
+    points_->enter_patch(cursor, uniforms);
+    spread_.cells = cursor.entries(points_->column_cells);
+    spread_.first_cell = points_->columns.first;
+    spread_.points_per_row = points_->points_per_row();
+    for (size_t k = 0; k < kBlendWeights; ++k) spread_.weights[k] = cursor.entries(column_weights_[k]);
+    row_cells_ = cursor.entries(points_->row_cells);
     held_ = {};
   }
 
   void spread(CellRange wanted, size_t width) {
+    // A larger ring puts every row somewhere else.
     if (wanted.count > ring_.size()) {
       ring_.resize(std::bit_ceil(wanted.count));
       spread_.ring = ring_.data();
       spread_.ring_mask = static_cast<uint32_t>(ring_.size() - 1);
       held_ = {};
     }
+
+    // Leave out what is held already. It may be at either end, since cells may rise or fall down the image.
     CellRange missing = wanted;
     for (; held_.holds(missing.first); ++missing.first) --missing.count;
     while (held_.holds(missing.last())) --missing.count;
-    for (size_t term = 0; term < 3; ++term) {
-      spread_.points[term] =
-          points_->patch.output(term) + (missing.first - points_->rows.first) * spread_.points_per_row;
-    }
+
+    // Spread the rest.
+    const size_t first_point = (missing.first - points_->rows.first) * spread_.points_per_row;
+    for (size_t term = 0; term < kPointTerms; ++term) spread_.points[term] = points_->terms.output(term) + first_point;
     kernels_.spread(spread_, width, missing.first, missing.count);
     held_ = wanted;
   }
 
   const KernelSet& kernels_;
   std::shared_ptr<LatticePoints> points_;
-  std::array<TableRef, 4> weight_tables_;
-  std::vector<LatticeRow> ring_;
+  WeightTables column_weights_;
+  std::vector<LatticeRow> ring_;  // a power of two of them, or none
   SpreadArgs spread_{};
+  uint64_t visit_ = 0;  // for which spread_ and the members below hold
   const uint32_t* row_cells_ = nullptr;
-  CellRange held_;
-  uint64_t visit_ = 0;
+  CellRange held_;  // the lattice rows in the ring
 };
 
-// Octaves whose running sum stays in registers.
+// An addend plus some octaves, whose running sum stays in registers.
 class LatticeSum {
  public:
   LatticeSum(const KernelSet& kernels, const Cursor& cursor, Id addend)
-      : args{addend}, kernels_(kernels), cursor_(cursor) {}
+      : kernels_(kernels), cursor_(cursor), addend_(declared_.add(addend)) {}
 
-  void add(const std::shared_ptr<LatticeRows>& rows, const std::array<TableRef, 4>& weights) {
-    octaves_.push_back({rows, weights, args.size()});
+  void add_octave(const std::shared_ptr<LatticeRows>& rows, const WeightTables& row_weights) {
+    octaves_.push_back({rows, row_weights, declared_.add_group(rows->uniforms())});
     blends_.emplace_back();
-    args.insert(args.end(), rows->points().args.begin(), rows->points().args.end());
   }
 
-  void run(const Operand* const* operands, size_t count) {
+  const OperandList& declared() const { return declared_; }
+
+  void run(Operands operands, size_t count) {
     const size_t rows = count >> static_cast<unsigned>(std::countr_zero(cursor_.width));
+    const bool starts_patch = cursor_.block_row == 0;
     for (size_t k = 0; k < octaves_.size(); ++k) {
       const Octave& octave = octaves_[k];
-      octave.rows->cover(cursor_, operands + octave.first_operand, rows, blends_[k]);
-      for (size_t w = 0; cursor_.block_row == 0 && w < 4; ++w)
-        blends_[k].weights[w] = cursor_.entries(octave.weight_tables[w]);
+      octave.rows->cover_block(cursor_, operands[octave.uniforms], rows, blends_[k]);
+      for (size_t w = 0; starts_patch && w < kBlendWeights; ++w)
+        blends_[k].weights[w] = cursor_.entries(octave.row_weights[w]);
     }
-    kernels_.blend({blends_, *operands[0], operands[args.size()]->words}, cursor_.width, cursor_.block_row, rows);
+    kernels_.blend({blends_, operands[addend_], operands.output().words}, cursor_.width, cursor_.block_row, rows);
   }
-
-  Ids args;
 
  private:
   struct Octave {
     std::shared_ptr<LatticeRows> rows;
-    std::array<TableRef, 4> weight_tables;
-    size_t first_operand;
+    WeightTables row_weights;
+    OperandGroup uniforms;
   };
 
   const KernelSet& kernels_;
   const Cursor& cursor_;
+  OperandList declared_;
+  OperandHandle addend_;
   std::vector<Octave> octaves_;
-  std::vector<BlendOctave> blends_;
+  std::vector<BlendOctave> blends_;  // the same octaves, as the kernel sees them
 };
 
-// A height and its slopes share their points, and the slope along y shares the height's rows too.
+// Joins a plan's lattice steps into sums, and lets them share stages: a height and its slopes have the same points,
+// and the slope along y has the height's rows too.
 class SumBuilder {
  public:
   SumBuilder(Machine& machine, const Plan& plan, const Cursor& cursor)
-      : machine_(machine), plan_(plan), graph_(*plan.body->graph), cursor_(cursor), uses_(graph_.size()) {
-    for (const Step& step : plan.body->steps) {
-      for (const Id arg : graph_[step.id].args) ++uses_[arg];
-    }
-    for (const Id output : plan.body->outputs) ++uses_[output];
-  }
+      : machine_(machine), plan_(plan), graph_(*plan.body->graph), cursor_(cursor) {}
 
-  std::map<Id, Override> build() {
-    std::map<Id, Ids> chains;
-    for (const auto& [call, step] : plan_.cell_steps) {
-      if (step.kind != CellStep::Kind::Lattice) continue;
-      const Id addend = argument_in(plan_, call, slot::kAddend);
-      Ids calls;
-      if (graph_[addend].op == Op::Result && uses_[addend] == 1) {
-        if (auto earlier = chains.extract(graph_[addend].args[0])) calls = std::move(earlier.mapped());
+  Overrides build() {
+    Overrides overrides;
+    for (const auto& [last, ids] : find_chains()) {
+      const Id addend = CellCall(plan_, ids.front()).argument(slot::kAddend);
+      const auto sum = std::make_shared<LatticeSum>(machine_.kernels(), cursor_, addend);
+      for (const Id id : ids) {
+        const CellCall call(plan_, id);
+        sum->add_octave(shared_rows(call), weight_tables(call, slot::kRowWeights));
       }
-      calls.push_back(call);
-      chains[call] = std::move(calls);
-    }
-    std::map<Id, Override> overrides;
-    for (const auto& [last, calls] : chains) {
-      const auto sum =
-          std::make_shared<LatticeSum>(machine_.kernels(), cursor_, argument_in(plan_, calls[0], slot::kAddend));
-      for (const Id call : calls) sum->add(rows_of(call), weights_of(call, slot::kRowWeights));
       overrides[last] = override_with(sum);
     }
     return overrides;
   }
 
  private:
-  using Key = std::pair<const Routine*, Ids>;
+  // A routine and the nodes that a stage's result depends on.
+  using StageKey = std::pair<const Routine*, Ids>;
 
-  std::array<TableRef, 4> weights_of(Id call, uint32_t first_slot) const {
-    std::array<TableRef, 4> tables;
-    for (uint32_t k = 0; k < 4; ++k) tables[k] = table_in(plan_, call, first_slot + k);
-    return tables;
+  std::vector<uint32_t> count_uses() const {
+    std::vector<uint32_t> uses(graph_.size());
+    for (const Step& step : plan_.body->steps) {
+      for (const Id arg : graph_[step.id].args) ++uses[arg];
+    }
+    for (const Id output : plan_.body->outputs) ++uses[output];
+    return uses;
   }
 
-  std::shared_ptr<LatticeRows> rows_of(Id call) {
-    const CellStep& step = plan_.cell_steps.at(call);
-    Key key{step.points.get(), {}};
-    for (const size_t axis : {step.axes.lane, step.axes.row})
-      key.second.push_back(argument_in(plan_, call, slot::kCell + static_cast<uint32_t>(axis)));
-    for (const Id input : step.points->inputs)
-      key.second.push_back(argument_in(plan_, call, (*step.points->graph)[input].slot()));
-    std::shared_ptr<LatticePoints>& points = points_[key];
-    if (!points) points = std::make_shared<LatticePoints>(machine_, plan_, call);
-    for (uint32_t k = 0; k < 4; ++k) key.second.push_back(argument_in(plan_, call, slot::kLaneWeights + k));
-    std::shared_ptr<LatticeRows>& rows = rows_[key];
-    if (!rows) rows = std::make_shared<LatticeRows>(machine_.kernels(), points, weights_of(call, slot::kLaneWeights));
+  // Runs of calls in which each is the next one's addend and has no other use, by their last call.
+  std::map<Id, Ids> find_chains() const {
+    const std::vector<uint32_t> uses = count_uses();
+    std::map<Id, Ids> chains;
+    for (const auto& [id, step] : plan_.cell_steps) {
+      if (step.kind != CellStep::Kind::Lattice) continue;
+      const Id addend = CellCall(plan_, id).argument(slot::kAddend);
+      Ids chain;
+      if (graph_[addend].op == Op::Result && uses[addend] == 1) {
+        if (auto earlier = chains.extract(graph_[addend].args[0])) chain = std::move(earlier.mapped());
+      }
+      chain.push_back(id);
+      chains[id] = std::move(chain);
+    }
+    return chains;
+  }
+
+  std::shared_ptr<LatticeRows> shared_rows(const CellCall& call) {
+    // Points depend on the cells of the patch, and on the inputs of their routine.
+    const CellStep& step = call.step();
+    Ids inputs = {call.argument(slot::kCell, step.axes.lane), call.argument(slot::kCell, step.axes.row)};
+    for (const uint32_t input_slot : input_slots(*step.points)) inputs.push_back(call.argument(input_slot));
+    std::shared_ptr<LatticePoints>& points = points_[{step.points.get(), inputs}];
+    if (!points) points = std::make_shared<LatticePoints>(machine_, call);
+
+    // Rows depend on the columns' weights too.
+    for (size_t k = 0; k < kBlendWeights; ++k) inputs.push_back(call.argument(slot::kLaneWeights, k));
+    std::shared_ptr<LatticeRows>& rows = rows_[{step.points.get(), inputs}];
+    if (!rows)
+      rows = std::make_shared<LatticeRows>(machine_.kernels(), points, weight_tables(call, slot::kLaneWeights));
     return rows;
   }
 
@@ -190,14 +232,13 @@ class SumBuilder {
   const Plan& plan_;
   const Graph& graph_;
   const Cursor& cursor_;
-  std::vector<uint32_t> uses_;
-  std::map<Key, std::shared_ptr<LatticePoints>> points_;
-  std::map<Key, std::shared_ptr<LatticeRows>> rows_;
+  std::map<StageKey, std::shared_ptr<LatticePoints>> points_;
+  std::map<StageKey, std::shared_ptr<LatticeRows>> rows_;
 };
 
 }  // namespace
 
-std::map<Id, Override> lattice_overrides(Machine& machine, const Plan& plan, const Cursor& cursor) {
+Overrides lattice_overrides(Machine& machine, const Plan& plan, const Cursor& cursor) {
   return SumBuilder(machine, plan, cursor).build();
 }
 

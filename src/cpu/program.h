@@ -1,66 +1,34 @@
 // Runs a routine over a block of samples: one kernel call per operation, in buffers that are reused.
+//
+// Each value of the routine has a register, which is an Operand, and an instruction points to its registers. So
+// setting an input's register redirects every instruction that reads it, and copies no samples.
 #pragma once
 
 #include <deque>
-#include <functional>
-#include <memory>
 
-#include "cpu/kernels.h"
-#include "graph/evaluate.h"
+#include "cpu/machine.h"
 
 namespace nb {
 
-// Work that is not a compiled kernel. It gets operands as a kernel does.
-using Action = std::function<void(const Operand* const* operands, size_t count)>;
-
-class Program;
-
-// What the programs of one thread share.
-class Machine {
- public:
-  Machine(const KernelSet& kernels, const uint32_t* pool, FieldValues fields = {});
-  ~Machine();
-  Machine(const Machine&) = delete;
-  Machine& operator=(const Machine&) = delete;
-
-  const KernelSet& kernels() const { return kernels_; }
-  const uint32_t* pool() const { return pool_; }
-  Kernel compiled(const std::string& name) const;
-  // The routine's kernel if it has one, and otherwise a program for it.
-  Action action(const RoutinePtr& routine);
-  Action field_reader(uint32_t field) const;
-  // Aligned, zeroed, and with room for one vector past the end.
-  uint32_t* allocate(size_t words);
-  // Blocks that any action may use while it runs.
-  uint32_t* scratch(size_t which) const { return scratch_.at(which); }
-
- private:
-  struct alignas(64) Line {
-    uint32_t words[16];
-  };
-
-  const KernelSet& kernels_;
-  const uint32_t* pool_;
-  FieldValues fields_;
-  std::map<std::string, Kernel, std::less<>> by_name_;
-  std::map<RoutinePtr, std::unique_ptr<Program>> programs_;
-  std::vector<std::vector<Line>> memory_;
-  std::array<uint32_t*, 3> scratch_{};
-};
-
-// A node's action, given in place of the usual one, and the arguments that it needs as operands.
+// A node's action, given in place of the usual one, and the nodes that it needs as operands.
 struct Override {
   Action action;
   Ids args;
 };
 
+using Overrides = std::map<Id, Override>;
+
 class Program {
  public:
   // An Input with an override is computed just before its first use; any other is set through `input`.
-  Program(Machine& machine, const Routine& routine, const std::map<Id, Override>& overrides = {});
+  // Only a routine without loops may have overrides.
+  Program(Machine& machine, const Routine& routine, const Overrides& overrides = {});
 
+  // In the order of the routine's inputs. The program only reads their words.
   Operand& input(size_t k) { return *inputs_[k]; }
+  // An output may be an input or a constant, and so have a mask.
   const std::vector<const Operand*>& outputs() const { return outputs_; }
+  // `count` is whole units, up to kBlock.
   void run(size_t count);
   // How many blocks of values are alive at once.
   size_t buffer_count() const { return buffer_count_; }
@@ -68,22 +36,27 @@ class Program {
  private:
   friend class ProgramBuilder;
 
+  // A kernel, an action, or the end of a loop.
   struct Instruction {
     Kernel kernel = nullptr;
     Action action{};
-    std::vector<const Operand*> operands{};
-    uint32_t rounds = 0;  // more than 0 at the end of a loop
+    std::vector<const Operand*> operands{};  // the inputs, then the outputs
+    uint32_t rounds = 0;                     // more than 0 at the end of a loop
     size_t loop_start = 0;
   };
 
   const uint32_t* pool_;
-  std::deque<Operand> registers_;
+  std::deque<Operand> registers_;  // a deque, since the members below point into it
   std::vector<Operand*> inputs_;
   std::vector<const Operand*> outputs_;
   std::vector<Instruction> instructions_;
   size_t buffer_count_ = 0;
 };
 
+// The slot of each of the routine's inputs, in order.
+std::vector<uint32_t> input_slots(const Routine& routine);
+
+// Writes out the units that hold the first `count` samples.
 void copy_block(const Operand& from, size_t count, uint32_t* to);
 
 }  // namespace nb

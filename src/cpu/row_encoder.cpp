@@ -28,9 +28,13 @@ void RowEncoder::encode(std::span<const float* const> planes, size_t count, uint
     // Kernels never write to a program's inputs.
     for (size_t c = 0; c < planes.size(); ++c)
       program_.input(c) = {reinterpret_cast<uint32_t*>(const_cast<float*>(planes[c] + first))};
-    program_.run((samples + kUnit - 1) / kUnit * kUnit);
+    program_.run(whole_units(samples));
     machine_.kernels().pack(program_.outputs().data(), planes.size(), bytes_of(encoding_.dtype),
-                            {kBlock, 1, samples, out + first * encoding_.sample_bytes(), 0});
+                            {.width = kBlock,
+                             .rows = 1,
+                             .columns = samples,
+                             .out = out + first * encoding_.sample_bytes(),
+                             .row_bytes = 0});
   }
 }
 

@@ -1,0 +1,63 @@
+#include "cpu/body_runner.h"
+
+#include <algorithm>
+
+#include "base/assert.h"
+#include "cpu/cell_steps.h"
+
+namespace nb {
+
+BodyRunner::BodyRunner(Machine& machine, const Plan& plan, const Cursor& cursor)
+    : machine_(machine), plan_(plan), cursor_(cursor) {
+  for (const uint32_t input_slot : input_slots(*plan.body)) input_tables_.push_back(plan.tables.at(input_slot));
+}
+
+void BodyRunner::prepare_for(const AxisTables& tables) {
+  if (program_ != nullptr && tables.serial() == tables_serial_) return;
+  const bool on_grid = suits_grid_kernels(plan_, tables);
+  std::optional<Program>& program = on_grid ? grid_program_ : general_program_;
+
+  // Build it on first use, with a unit for each z table.
+  if (!program) {
+    Overrides overrides = cell_step_overrides(machine_, plan_, cursor_, on_grid);
+    overrides.merge(row_table_overrides());
+    program.emplace(machine_, *plan_.body, overrides);
+    for (size_t k = 0; k < input_tables_.size(); ++k) {
+      if (input_tables_[k].axis == 2) program->input(k) = {machine_.allocate(kUnit), kRepeatUnit};
+    }
+  }
+
+  program_ = &*program;
+  tables_serial_ = tables.serial();
+}
+
+Overrides BodyRunner::row_table_overrides() const {
+  Overrides overrides;
+  for (size_t k = 0; k < input_tables_.size(); ++k) {
+    const TableRef table = input_tables_[k];
+    if (table.axis != 1) continue;
+    overrides[plan_.body->inputs[k]].action = [this, table](const Operand* const* operands, size_t count) {
+      const Operand& output = *operands[0];
+      machine_.kernels().fill_rows(cursor_.entries(table) + cursor_.block_row, count / cursor_.width, cursor_.width,
+                                   output.words);
+    };
+  }
+  return overrides;
+}
+
+void BodyRunner::bind_tables() {
+  NB_ASSERT(program_ != nullptr && cursor_.tables->serial() == tables_serial_);
+  for (size_t k = 0; k < input_tables_.size(); ++k) {
+    const TableRef table = input_tables_[k];
+    // Kernels never write to a program's inputs.
+    if (table.axis == 0) program_->input(k) = {const_cast<uint32_t*>(cursor_.entries(table)), cursor_.width - 1};
+    if (table.axis == 2) std::fill_n(program_->input(k).words, kUnit, *cursor_.entries(table));
+  }
+}
+
+const std::vector<const Operand*>& BodyRunner::run(size_t count) {
+  program_->run(count);
+  return program_->outputs();
+}
+
+}  // namespace nb
