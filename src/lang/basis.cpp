@@ -14,7 +14,8 @@ namespace {
 constexpr double kBrickPhase = 1.5;
 constexpr size_t kMomentSamples = 1024;
 
-Column sample(const Basis& basis) {
+// The noise at random points, worked out on the host.
+Column sample_at_random(const Basis& basis) {
   const auto graph = std::make_shared<Graph>();
   Values point;
   std::vector<Column> columns;
@@ -40,13 +41,17 @@ Moments measure(const Column& values, double (*shape)(double)) {
 
 }  // namespace
 
-Values Basis::lattice(const Values& point) const { return skewed ? nb::skewed(point) : scaled(point, cells_per_unit); }
+Values Basis::to_lattice(const Values& point) const {
+  return skewed ? nb::skewed(point) : scaled(point, cells_per_unit);
+}
 
 Value Basis::at(Graph& graph, const Values& lattice_point) const {
   const auto node = [&](const NoiseSpec& which, const Values& point) {
     return make_node(graph, Op::Noise, Type::Float, graph.intern(which), point);
   };
-  if (!turned) return node(spec, lattice_point);
+  if (!is_whole_brick) return node(spec, lattice_point);
+
+  // The real part of the complex volume, turned by a coarser reading of itself.
   NoiseSpec imaginary = spec;
   imaginary.alternate = true;
   const Value phase = node(spec, scaled(lattice_point, 1.0 / 9)) * kBrickPhase;
@@ -55,7 +60,7 @@ Value Basis::at(Graph& graph, const Values& lattice_point) const {
 
 Basis make_basis(const Call& call, const Function& function, size_t dims) {
   const NoiseTraits traits = function.noise.value_or(NoiseTraits{});
-  Basis basis{{.dims = dims, .seed = call.stream()}};
+  Basis basis{{.dims = dims, .seed = call.seed()}};
   basis.is_signed = traits.range[0] < 0;
   traits.describe(call, basis);
   if (call.given("period")) {
@@ -71,9 +76,9 @@ BasisMoments moments_of(Basis basis) {
   basis.spec.seed = 1;
   basis.spec.periods = {};
   const std::lock_guard lock(mutex);
-  const std::pair key(basis.spec, basis.turned);
+  const std::pair key(basis.spec, basis.is_whole_brick);
   if (!known.contains(key)) {
-    const Column values = sample(basis);
+    const Column values = sample_at_random(basis);
     known[key] = {measure(values, [](double n) { return n; }), measure(values, [](double n) { return std::abs(n); }),
                   measure(values, [](double n) { return (1 - std::abs(n)) * (1 - std::abs(n)); })};
   }

@@ -8,11 +8,13 @@ namespace nb {
 struct Basis {
   NoiseSpec spec{};
   double cells_per_unit = 1;
-  bool skewed = false;
-  bool turned = false;  // the whole brick noise, not one part of its volume
+  bool skewed = false;          // as simplex noise is; cells_per_unit is then unused
+  bool is_whole_brick = false;  // both parts of the volume, turned by a slow phase
   bool is_signed = true;
 
-  Values lattice(const Values& point) const;
+  // From the units of the expression to cells.
+  Values to_lattice(const Values& point) const;
+  // The noise, at a point in cells.
   Value at(Graph& graph, const Values& lattice_point) const;
 };
 
@@ -31,7 +33,7 @@ struct BasisMoments {
   Moments ridge;
 };
 
-// Over a fixed set of points and a fixed stream, so the same for every seed and on every machine.
+// Over a fixed set of points and a fixed seed, so the same for every seed and on every machine.
 BasisMoments moments_of(Basis basis);
 
 }  // namespace nb

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/assert.h"
 #include "base/hash.h"
 
 namespace nb {
@@ -16,6 +17,16 @@ const Expr* option_in(const Expr& call, const std::string& name) {
 std::string count_text(size_t low, size_t high) {
   return low == high ? std::to_string(low)
                      : std::to_string(low) + (high == low + 1 ? " or " : " to ") + std::to_string(high);
+}
+
+// What varies from sample to sample cannot be checked.
+void check_limits(const Option& option, const Term& value, const Place& place) {
+  for (const Value& part : value.parts) {
+    const std::optional<double> known = part.constant();
+    if (!known || (*known >= option.min && *known <= option.max)) continue;
+    fail(place, quote(option.name) + " is " + number_text(*known) + ", outside its limits of " +
+                    number_text(option.min) + " to " + number_text(option.max));
+  }
 }
 
 }  // namespace
@@ -33,34 +44,31 @@ Options options_of(const Function& function, const Expr& call) {
   const Option* const basis = find_option(function.options, "basis");
   if (basis == nullptr) return options;
   const Expr* const chosen = option_in(call, "basis");
-  for (const Option& option :
-       find_function(chosen != nullptr ? option_word(*basis, *chosen).value_or("") : basis->fallback)->options) {
+  const std::string noise = chosen != nullptr ? option_word(*basis, *chosen).value_or("") : basis->fallback;
+  for (const Option& option : find_function(noise)->options) {
     if (find_option(function.options, option.name) == nullptr) options.push_back(option);
   }
   return options;
 }
 
-Call::Call(Context& context, const Function& function, const Expr& expr,
-           const std::function<Term(const Expr&)>& evaluate)
+Call::Call(Context& context, const Function& function, const Expr& expr, const std::function<Term(const Expr&)>& expand)
     : context_(context), function_(function), expr_(expr), options_(options_of(function, expr)) {
   for (size_t k = 0; k < expr.args.size(); ++k) {
     const Option* const option = find_option(options_, expr.labels[k]);
     if (option == nullptr) {
-      args_.push_back(k == 0 && function.name == "image" ? Term{} : evaluate(expr.args[k]));
+      // An image's name is no value, but keeps its position.
+      args_.push_back(k == 0 && function.name == "image" ? Term{} : expand(expr.args[k]));
     } else if (const auto chosen = option_word(*option, expr.args[k])) {
       words_[option->name] = *chosen;
     } else {
-      for (const Value& part : (values_[option->name] = evaluate(expr.args[k])).parts) {
-        const std::optional<double> known = part.constant();
-        if (!known || (*known >= option->min && *known <= option->max)) continue;
-        fail(expr.args[k].place, quote(option->name) + " is " + number_text(*known) + ", outside its limits of " +
-                                     number_text(option->min) + " to " + number_text(option->max));
-      }
+      values_[option->name] = expand(expr.args[k]);
+      check_limits(*option, values_[option->name], expr.args[k].place);
     }
   }
 }
 
 Values Call::vector(size_t arg, size_t min_size, size_t max_size) const {
+  NB_ASSERT(arg < args_.size());
   const Term& given = args_[arg];
   if (given.size() < min_size || given.size() > max_size) {
     fail(expr_.args[arg].place,
@@ -83,22 +91,28 @@ Values Call::joined(size_t min_size, size_t max_size) const {
   return parts;
 }
 
+const Option& Call::declared(const std::string& option) const {
+  const Option* const found = find_option(options_, option);
+  NB_ASSERT(found != nullptr);
+  return *found;
+}
+
 bool Call::given(const std::string& option) const { return words_.contains(option) || values_.contains(option); }
 
 std::string Call::word(const std::string& option) const {
   if (given(option)) return words_.contains(option) ? words_.at(option) : "";
-  const Option& known = *find_option(options_, option);
+  const Option& known = declared(option);
   return contains(known.words, known.fallback) ? known.fallback : "";
 }
 
 size_t Call::choice(const std::string& option) const {
-  const Words& words = find_option(options_, option)->words;
+  const Words& words = declared(option).words;
   return static_cast<size_t>(std::ranges::find(words, word(option)) - words.begin());
 }
 
 Term Call::term(const std::string& option) const {
   if (values_.contains(option)) return values_.at(option);
-  const std::string text = words_.contains(option) ? words_.at(option) : find_option(options_, option)->fallback;
+  const std::string text = words_.contains(option) ? words_.at(option) : declared(option).fallback;
   return {{parse_number(text).value_or(text == "true" ? 1 : 0)}};
 }
 
@@ -115,6 +129,7 @@ std::vector<double> Call::numbers(const std::string& option, size_t count, bool 
   if (!found.is_constant())
     fail(place_of(option), quote(option) + " must be known before rendering",
          "use numbers and parameters, but not p or t");
+
   std::vector<double> known;
   for (size_t k = 0; k < count; ++k) {
     known.push_back(found.at(k).constant().value_or(0));
@@ -124,7 +139,7 @@ std::vector<double> Call::numbers(const std::string& option, size_t count, bool 
   return known;
 }
 
-uint64_t Call::stream() const {
+uint64_t Call::seed() const {
   return combine(context_.setting.seed, static_cast<uint64_t>(static_cast<int64_t>(numbers("seed", 1, true)[0])));
 }
 

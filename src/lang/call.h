@@ -25,6 +25,7 @@ struct Setting {
   bool packed_alpha = false;
 };
 
+// An input image, or a smaller copy of one, that some call reads.
 struct UsedImage {
   std::string name;
   std::shared_ptr<const FloatImage> pixels;
@@ -33,10 +34,11 @@ struct UsedImage {
   bool weighted = false;  // by its alpha
 };
 
+// What all the calls of one compilation share.
 struct Context {
   Graph& graph;
   const Setting& setting;
-  LinearAnalysis linear;
+  LinearAnalysis linear;            // tells how fast a value moves from sample to sample
   std::vector<UsedImage> images{};  // numbered as Lookup and Texel nodes name them
 };
 
@@ -45,9 +47,12 @@ Options options_of(const Function& function, const Expr& call);
 // The option's word, if that is what was written.
 std::optional<std::string> option_word(const Option& option, const Expr& value);
 
+// The accessors fail with a message and a place when the user gave the wrong thing. Asking for an option that the
+// function does not have is a mistake of the programmer's.
 class Call {
  public:
-  Call(Context& context, const Function& function, const Expr& expr, const std::function<Term(const Expr&)>& evaluate);
+  // Expands every argument and option, and checks known numbers against their option's limits.
+  Call(Context& context, const Function& function, const Expr& expr, const std::function<Term(const Expr&)>& expand);
 
   Context& context() const { return context_; }
   Graph& graph() const { return context_.graph; }
@@ -55,34 +60,40 @@ class Call {
   const Expr& expr() const { return expr_; }
   const Terms& args() const { return args_; }
 
+  // Arguments, by their position.
   Value scalar(size_t arg) const { return vector(arg, 1, 1)[0]; }
   Values vector(size_t arg, size_t min_size, size_t max_size) const;
   // The components of all arguments, one after another.
   Values joined(size_t min_size, size_t max_size) const;
 
+  // Options, by their name. One that is not given has its fallback.
   bool given(const std::string& option) const;
   // Empty when the option holds a number.
   std::string word(const std::string& option) const;
+  // The word's position among the option's words, for an enumeration in the same order.
   size_t choice(const std::string& option) const;
+  // A float, which may vary from sample to sample.
   Value value(const std::string& option) const;
   size_t components(const std::string& option) const { return term(option).size(); }
   // These must be known before rendering. A single number serves for every component.
   double number(const std::string& option) const { return numbers(option, 1)[0]; }
   std::vector<double> numbers(const std::string& option, size_t count, bool whole = false) const;
   // The render's seed, mixed with the call's.
-  uint64_t stream() const;
+  uint64_t seed() const;
 
   // The option's value where it is given, and otherwise the whole call.
   const Place& place_of(const std::string& option) const;
 
  private:
+  const Option& declared(const std::string& option) const;
   Term term(const std::string& option) const;
 
   Context& context_;
   const Function& function_;
   const Expr& expr_;
   Options options_;
-  Terms args_;
+  Terms args_;  // without the options
+  // An option that is given is in exactly one of these.
   std::map<std::string, Term> values_;
   std::map<std::string, std::string> words_;
 };

@@ -1,41 +1,38 @@
+// Checks that every name means something and every call has the right shape, before any graph is built.
 #include <algorithm>
-#include <set>
 
 #include "lang/call.h"
+#include "lang/definition_order.h"
 #include "lang/definitions.h"
 
 namespace nb {
 namespace {
 
-Place name_place(const Expr& expr) {
-  Place place = expr.place;
-  place.length = std::min(place.length, expr.text.size());
-  return place;
-}
-
 class NameChecker {
  public:
   explicit NameChecker(const Definitions& definitions) : definitions_(definitions) {}
 
-  // The lets and ramps that the expression uses, each with a place where it does.
-  using Uses = std::map<std::string, const Expr*>;
-
+  // Adds the lets and ramps that the expression names to `uses`. The locals end as they began.
   void check(const Expr& expr, Words& locals, Uses& uses) const {
     if (expr.kind == Expr::Kind::Name) return check_value(expr, locals, uses);
-    if (expr.kind == Expr::Kind::Call && !check_own_call(expr, uses)) return check_built_in(expr, locals, uses);
+    if (expr.kind == Expr::Kind::Call) {
+      if (!is_preset_function(expr.text)) return check_built_in(expr, locals, uses);
+      check_preset_call(expr, uses);
+    }
     for (const Expr& arg : expr.args) check(arg, locals, uses);
   }
 
  private:
-  bool is_function(const std::string& name) const {
+  bool is_preset_function(const std::string& name) const {
     return definitions_.ramps.contains(name) ||
            (definitions_.lets.contains(name) && definitions_.lets.at(name).parameters);
   }
 
+  // The functions, or else the values, from which to suggest a name.
   Words known_names(bool functions, Words names = {}) const {
     for (const Words& group : {keys_of(definitions_.params), keys_of(definitions_.lets), keys_of(definitions_.ramps)}) {
       std::ranges::copy_if(group, std::back_inserter(names),
-                           [&](const std::string& name) { return is_function(name) == functions; });
+                           [&](const std::string& name) { return is_preset_function(name) == functions; });
     }
     if (functions) std::ranges::transform(all_functions(), std::back_inserter(names), &Function::name);
     if (!functions) std::ranges::transform(all_variables(), std::back_inserter(names), &Variable::name);
@@ -45,12 +42,12 @@ class NameChecker {
   void check_value(const Expr& expr, const Words& locals, Uses& uses) const {
     const std::string& name = expr.text;
     if (contains(locals, name) || definitions_.params.contains(name)) return;
-    if (definitions_.lets.contains(name) && !is_function(name)) {
+    if (definitions_.lets.contains(name) && !is_preset_function(name)) {
       uses.emplace(name, &expr);
       return;
     }
     if (std::ranges::find(all_variables(), name, &Variable::name) != all_variables().end()) return;
-    if (is_function(name) || find_function(name) != nullptr)
+    if (is_preset_function(name) || find_function(name) != nullptr)
       fail(expr.place, quote(name) + " is a function", "call it, as in " + shorten(name) + "(...)");
     fail(expr.place, "unknown name " + quote(name), suggest(name, known_names(false, locals)));
   }
@@ -64,8 +61,7 @@ class NameChecker {
          signature);
   }
 
-  bool check_own_call(const Expr& call, Uses& uses) const {
-    if (!is_function(call.text)) return false;
+  void check_preset_call(const Expr& call, Uses& uses) const {
     const Words parameters = definitions_.ramps.contains(call.text)
                                  ? Words{"position"}
                                  : definitions_.lets.at(call.text).parameters.value_or(Words{});
@@ -74,7 +70,6 @@ class NameChecker {
            "a preset's own functions take their arguments in order");
     check_count(call, parameters.size(), parameters.size(), shorten(call.text + "(" + join(parameters, ", ") + ")"));
     uses.emplace(call.text, &call);
-    return true;
   }
 
   static void check_option(const Expr& call, size_t arg, const Options& options) {
@@ -82,6 +77,8 @@ class NameChecker {
     if (find_option(options, label) != nullptr) return;
     Words names;
     std::ranges::transform(options, std::back_inserter(names), &Option::name);
+
+    // The tree has a place only for the value, so look back from there for the label.
     Place place = call.args[arg].place;
     if (const size_t start = place.source->text.rfind(label, place.offset - 1); start != std::string::npos)
       place = {place.source, place.key, start, label.size()};
@@ -90,17 +87,22 @@ class NameChecker {
   }
 
   void check_built_in(const Expr& call, Words& locals, Uses& uses) const {
+    // The function.
     const Function* const function = find_function(call.text);
     if (function == nullptr) {
       if (contains(known_names(false, locals), call.text))
-        fail(name_place(call), quote(call.text) + " is a value, not a function", "to multiply, write '*'");
-      fail(name_place(call), "unknown function " + quote(call.text), suggest(call.text, known_names(true)));
+        fail(call.name_place(), quote(call.text) + " is a value, not a function", "to multiply, write '*'");
+      fail(call.name_place(), "unknown function " + quote(call.text), suggest(call.text, known_names(true)));
     }
+
+    // Its options, and the count of its other arguments.
     const Options options = options_of(*function, call);
     for (size_t k = 0; k < call.args.size(); ++k) {
       if (!call.labels[k].empty()) check_option(call, k, options);
     }
     check_count(call, function->min_args, function->max_args, function->signature());
+
+    // Two functions begin with a name that is no value: a sum's counter, or an image.
     const Expr& first = call.args[0];
     const bool names_first = call.text == "sum" || call.text == "image";
     if (names_first && first.kind != Expr::Kind::Name)
@@ -110,66 +112,42 @@ class NameChecker {
            definitions_.images.empty() ? "list it under \"images\", or give --image NAME=FILE"
                                        : suggest_or_list(first.text, definitions_.images));
     }
+
+    // The arguments. An option's word is no name, and only the last argument of a sum sees the counter.
     for (size_t k = names_first ? 1 : 0; k < call.args.size(); ++k) {
       if (!call.labels[k].empty() && option_word(*find_option(options, call.labels[k]), call.args[k])) continue;
-      const bool counted = call.text == "sum" && k == 2;
-      if (counted) locals.push_back(first.text);
+      const bool sees_counter = call.text == "sum" && k == 2;
+      if (sees_counter) locals.push_back(first.text);
       check(call.args[k], locals, uses);
-      if (counted) locals.pop_back();
+      if (sees_counter) locals.pop_back();
     }
   }
 
   const Definitions& definitions_;
 };
 
-using Waiting = std::map<std::string, NameChecker::Uses>;
-
-[[noreturn]] void fail_cycle(const Waiting& waiting) {
-  Words path = {waiting.begin()->first};
-  for (std::set<std::string> seen; seen.insert(path.back()).second;)
-    path.push_back(waiting.at(path.back()).begin()->first);
-  path.erase(path.begin(), std::ranges::find(path, path.back()));
-  const Place place = name_place(*waiting.at(path[0]).begin()->second);
-  const bool hides = path.size() == 2 && (find_function(path[0]) != nullptr || path[0].size() == 1);
-  if (path.size() > 8) path = {path[0], path[1], "...", path.back()};
-  std::ranges::transform(path, path.begin(), shorten);
-  fail(place, "a cycle of definitions: " + join(path, " -> "),
-       hides ? "a preset's name hides the built-in of that name" : "");
-}
-
 }  // namespace
 
 Words check_names(const Definitions& definitions, const std::vector<const Expr*>& maps) {
   const NameChecker checker(definitions);
-  Waiting waiting;
+
+  // The definitions, whether a map uses them or not.
+  UsesByName uses;
   for (const auto& [name, let] : definitions.lets) {
     Words locals = let.parameters.value_or(Words{});
-    checker.check(let.body, locals, waiting[name]);
+    checker.check(let.body, locals, uses[name]);
   }
   Words none;
   for (const auto& [name, ramp] : definitions.ramps) {
-    for (const Expr& position : ramp.positions) checker.check(position, none, waiting[name]);
-    for (const Expr& value : ramp.values) checker.check(value, none, waiting[name]);
+    for (const Expr& position : ramp.positions) checker.check(position, none, uses[name]);
+    for (const Expr& value : ramp.values) checker.check(value, none, uses[name]);
   }
-  NameChecker::Uses by_maps;
+
+  // The maps, which nothing can use in turn.
+  Uses by_maps;
   for (const Expr* map : maps) checker.check(*map, none, by_maps);
 
-  Words order;
-  std::map<std::string, Words> users;
-  for (const auto& [name, uses] : waiting) {
-    if (uses.empty()) order.push_back(name);
-    for (const auto& use : uses) users[use.first].push_back(name);
-  }
-  for (size_t done = 0; done < order.size(); ++done) {
-    const std::string name = order[done];
-    waiting.erase(name);
-    for (const std::string& user : users[name]) {
-      waiting[user].erase(name);
-      if (waiting[user].empty()) order.push_back(user);
-    }
-  }
-  if (!waiting.empty()) fail_cycle(waiting);
-  return order;
+  return definition_order(std::move(uses));
 }
 
 }  // namespace nb

@@ -1,3 +1,4 @@
+// Functions that make or measure colours. Within an expression, a colour is linear.
 #include "lang/call.h"
 
 namespace nb {

@@ -1,3 +1,4 @@
+// Functions of slopes. They only add Derivative nodes, which a later stage works out.
 #include "graph/leaves.h"
 #include "lang/call.h"
 

@@ -27,32 +27,38 @@ const Function& basis_function(const Call& call) { return *find_function(call.wo
 
 }  // namespace
 
-Options Fractal::options(const std::string& octaves) {
+Options Fractal::options(const std::string& octaves, Options own) {
   Words bases;
   for (const Function& function : noise_functions()) {
     if (function.name != "perm") bases.push_back(function.name);
   }
-  return {{"octaves",
-           octaves,
-           "How many; a fraction fades the last one in, and auto goes down to the sample spacing",
-           {"auto"},
-           true,
-           0.001,
-           limits::kOctaves},
-          number_option("lacunarity", "2", 0.01, 64, "The frequency of each octave over the one before"),
-          number_option("gain", "0.5", 0, 8, "The amplitude of each octave over the one before"),
-          word_option("basis", bases, "The noise, whose own options may be given too"),
-          {"textbook", "false", "The published sum: one unshifted noise, undivided", {"false", "true"}, true, 0, 1},
-          seed_option()};
+  const Options shared = {
+      {"octaves",
+       octaves,
+       "How many; a fraction fades the last one in, and auto goes down to the sample spacing",
+       {"auto"},
+       true,
+       0.001,
+       limits::kOctaves},
+      number_option("lacunarity", "2", 0.01, 64, "The frequency of each octave over the one before"),
+      number_option("gain", "0.5", 0, 8, "The amplitude of each octave over the one before"),
+      word_option("basis", bases, "The noise, whose own options may be given too"),
+      {"textbook", "false", "The published sum: one unshifted noise, undivided", {"false", "true"}, true, 0, 1},
+      seed_option()};
+  own.insert(own.end(), shared.begin(), shared.end());
+  return own;
 }
 
 Fractal::Fractal(const Call& call, const Values& point) : call_(call), textbook_(call.number("textbook") != 0) {
+  // Settle the noise.
   const NoiseTraits traits = basis_function(call).noise.value_or(NoiseTraits{});
   if (point.size() < traits.min_dims || point.size() > traits.max_dims)
     fail(call.place_of("basis"), call.word("basis") + " has no form in " + std::to_string(point.size()) + "D");
   basis_ = make_basis(call, basis_function(call), point.size());
   if (!textbook_ && call.word("basis") == "noise" && !call.given("hash")) basis_.spec.hash = Hash::Integer;
-  lattice_ = basis_.lattice(point);
+  lattice_ = basis_.to_lattice(point);
+
+  // List the octaves. An automatic count lists them all, so that the mean and the scale do not depend on the size.
   const bool automatic = call.word("octaves") == "auto";
   const double count = automatic ? automatic_count(point) : call.number("octaves");
   Octave next{1.0, 1.0, 1};
@@ -67,12 +73,15 @@ Fractal::Fractal(const Call& call, const Values& point) : call_(call), textbook_
 double Fractal::automatic_count(const Values& point) const {
   if (call_.number("gain") >= 1) fail(call_.place_of("gain"), "octaves=auto needs a gain below 1");
   if (call_.number("lacunarity") <= 1) fail(call_.place_of("lacunarity"), "octaves=auto needs a lacunarity above 1");
+
+  // Find how far the point moves from one sample to the next.
   double rate = 0;
   for (const Value& coordinate : point)
     rate = std::max(rate, call_.context().linear(coordinate.id_in(call_.graph())).fastest());
   if (!(rate > 0))
     fail(call_.place_of("octaves"), "octaves=auto cannot tell the scale of this argument",
          "give it a multiple of p, warped or not, or give a number of octaves");
+
   return std::max(1.0, host_log2(kFinestOctave / rate) / host_log2(call_.number("lacunarity")));
 }
 
@@ -83,12 +92,15 @@ Fractal Fractal::layer(uint64_t number) const {
 }
 
 Value Fractal::noise(size_t octave) const {
+  // Each octave has its own seed and shift, unless the sum is the textbook's.
   Basis basis = basis_;
   const Value frequency = octaves_[octave].frequency;
   if (!textbook_) basis.spec.seed = combine(basis.spec.seed, octave + 1);
   Values point;
   for (size_t axis = 0; axis < lattice_.size(); ++axis) {
     point.push_back(fma(lattice_[axis], frequency, textbook_ ? 0 : octave_shift(octave, axis)));
+
+    // A period grows with the frequency. One that is not known counts as not whole.
     int32_t& period = basis.spec.periods[axis][axis];
     if (period == 0) continue;
     const double cells = period * frequency.constant().value_or(0.5 / period);
@@ -161,6 +173,8 @@ Value Fractal::textbook_ridged(double mean) const {
 Value Fractal::ridged() const {
   const Moments from = moments_of(basis_).ridge;
   if (textbook_) return textbook_ridged(from.mean);
+
+  // Build all three from the finest octave outward.
   const double boost = kRidgeCarry / from.mean;
   const double carry_squared = boost * boost * (from.mean * from.mean + from.deviation * from.deviation);
   Value total = 0.0;
@@ -172,6 +186,8 @@ Value Fractal::ridged() const {
     square = (amplitude * fma(mean, 2.0, amplitude) + square) * carry_squared;
     mean = (amplitude + mean) * kRidgeCarry;
   }
+
+  // Move the total to the wanted moments.
   const Value scale = kRidged.deviation / sqrt(square - mean * mean);
   return fma(total, scale, kRidged.mean - mean * scale);
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/assert.h"
+
 namespace nb {
 
 std::string Option::accepted() const {
@@ -34,6 +36,8 @@ const Functions& all_functions() {
     for (const auto& [group, functions] : groups) {
       for (const Function& function : functions) all.emplace_back(function).group = group;
     }
+    NB_ASSERT(std::ranges::all_of(
+        all, [](const Function& row) { return 1 <= row.min_args && row.min_args <= row.max_args; }));
     return all;
   }();
   return kFunctions;
@@ -47,23 +51,6 @@ const Function* find_function(const std::string& name) {
 const Option* find_option(const Options& options, const std::string& name) {
   const auto found = std::ranges::find(options, name, &Option::name);
   return found != options.end() ? &*found : nullptr;
-}
-
-const std::vector<Variable>& all_variables() {
-  static const std::vector<Variable> kVariables = {{"p", "The point of the solid, a vec3"},
-                                                   {"x", "p.x"},
-                                                   {"y", "p.y, which grows down the image"},
-                                                   {"z", "p.z"},
-                                                   {"t", "Time, from 0 to 1 over an animation"},
-                                                   {"uv", "From 0 to 1 across the output, a vec2"},
-                                                   {"uvw", "The same with depth, a vec3"},
-                                                   {"index", "The sample's number along each axis, a vec3"},
-                                                   {"size", "The count of samples along each axis, a vec3"},
-                                                   {"pi", "3.14159..."},
-                                                   {"tau", "2 * pi"},
-                                                   {"true", "1"},
-                                                   {"false", "0"}};
-  return kVariables;
 }
 
 }  // namespace nb

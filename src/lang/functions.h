@@ -1,4 +1,6 @@
 // The table of built-in functions. It feeds the compiler, `noisebake functions`, the docs and the tests.
+//
+// To add a function, add a row to the file of its group, such as math_functions.cpp.
 #pragma once
 
 #include <limits>
@@ -15,16 +17,18 @@ struct Option {
   std::string name;
   std::string fallback;  // a number or a word; empty when leaving it out has a meaning of its own
   std::string summary;
-  Words words{};
-  bool numeric = true;
+  Words words{};        // that may be written as its value
+  bool numeric = true;  // whether an expression may be, from min to max
   double min = -std::numeric_limits<double>::infinity();
   double max = std::numeric_limits<double>::infinity();
 
+  // For messages and the docs.
   std::string accepted() const;
 };
 
 using Options = std::vector<Option>;
 
+// The first word is the fallback.
 inline Option word_option(const std::string& name, const Words& words, const std::string& summary) {
   return {name, words[0], summary, words, false};
 }
@@ -38,8 +42,9 @@ struct NoiseTraits {
   size_t min_dims = 1;
   size_t max_dims = 4;
   std::array<double, 2> range{-1, 1};  // with default options, in any dimension
-  std::string period{};
+  std::string period{};                // as the docs show it
   bool continuous = true;
+  // Sets the family, and whatever the call's options choose. The dimension and the seed are set already.
   void (*describe)(const Call&, Basis&) = nullptr;
 };
 
@@ -47,18 +52,19 @@ struct Function {
   std::string name;
   std::string arguments;  // as the docs show them
   std::string summary;
-  size_t min_args = 1;
+  size_t min_args = 1;  // without options; at least 1
   size_t max_args = 1;
-  std::function<Term(const Call&)> build{};
+  std::function<Term(const Call&)> build{};  // the count of arguments has been checked, but not their sizes
   Options options{};
-  std::optional<NoiseTraits> noise{};
-  std::string group{};
+  std::optional<NoiseTraits> noise{};  // only for a noise
+  std::string group{};                 // set by all_functions
 
   std::string signature() const;
 };
 
 using Functions = std::vector<Function>;
 
+// The groups, each in the file of its name.
 Functions math_functions();
 Functions vector_functions();
 Functions noise_functions();
@@ -69,6 +75,7 @@ Functions color_functions();
 Functions image_functions();
 
 const Functions& all_functions();
+// Null when there is none of that name.
 const Function* find_function(const std::string& name);
 const Option* find_option(const Options& options, const std::string& name);
 

@@ -1,3 +1,4 @@
+// Reading an input image: which copy of it, where, and a Lookup node for each channel.
 #include <algorithm>
 
 #include "image/alpha.h"
@@ -29,7 +30,7 @@ bool is_weighted_by_alpha(const Call& call, const InputImage& input) {
 }
 
 // The number of the image, or of a copy as small as the axes say.
-uint32_t enrol(const Call& call, const InputImage& input, const LookupAxes& axes) {
+uint32_t image_number(const Call& call, const InputImage& input, const LookupAxes& axes) {
   const Size3 size{axes[0].texels, axes[1].texels, input.pixels->size[2]};
   const bool is_smaller = size != input.pixels->size;
   UsedImage wanted{call.expr().args[0].text, input.pixels, {}, is_smaller && is_weighted_by_alpha(call, input)};
@@ -79,7 +80,7 @@ Term image(const Call& call) {
     if (!spec.nearest) minify(spec.axes[k], context.linear(uv[k].id_in(context.graph)).fastest());
     place.push_back(in_texels(uv[k], spec.axes[k], spec.nearest));
   }
-  spec.image = enrol(call, input, spec.axes);
+  spec.image = image_number(call, input, spec.axes);
 
   // One look-up for each channel.
   const auto last = static_cast<uint32_t>(input.pixels->channels - 1);

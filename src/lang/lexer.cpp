@@ -54,15 +54,20 @@ Token next_token(const Text& text, size_t at) {
   const std::string_view all = text.value;
   const std::string_view rest = all.substr(at);
   const auto until = [&](Token::Kind kind, size_t end) { return Token{kind, all.substr(at, end - at), at}; };
+
+  // Numbers, names and colours.
   if (rest.empty()) return until(End, at);
   if (is_digit(rest[0]) || (rest[0] == '.' && is_digit(text.value[at + 1]))) return until(Number, number_end(text, at));
   if (is_letter(rest[0])) return until(Name, skip(all, at, is_word_part));
   if (rest[0] == '#') return until(Color, skip(all, at + 1, is_word_part));
+
+  // Symbols, the longer first.
   if (rest.starts_with("**")) fail(text.part(at, at + 2), "there is no operator '**'", "a power is written '^'");
   for (const char* pair : {"<=", ">=", "==", "!=", "&&", "||"}) {
     if (rest.starts_with(pair)) return until(Symbol, at + 2);
   }
   if (std::string_view("+-*/%^<>!?:(),.=").find(rest[0]) != std::string_view::npos) return until(Symbol, at + 1);
+
   const size_t bytes = decode_utf8(rest).bytes;
   fail(text.part(at, at + bytes), "unexpected character " + quote(std::string(rest.substr(0, bytes))),
        typography_hint(rest));

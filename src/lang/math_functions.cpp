@@ -11,6 +11,7 @@ namespace {
 
 using Formula = Value (*)(const Values&);
 
+// A function of as many arguments as `arguments` names. The formula gets one component of each.
 Function row(const std::string& name, const std::string& arguments, const std::string& summary, Formula formula) {
   const size_t count = split(arguments, ',').size();
   return {name,    arguments,
@@ -76,6 +77,7 @@ Term arctangent(const Call& call) {
 Functions math_functions() {
   using X = const Values&;
   return {
+      // The expander writes a sum out itself, so this row has nothing to build.
       {"sum", "k, count, expr", "expr added up for k = 0 to count - 1; count is known before rendering", 3, 3},
       row("abs", "x", "The magnitude", [](X x) { return abs(x[0]); }),
       row("sign", "x", "-1, 0 or 1", [](X x) { return sign(x[0]); }),

@@ -1,4 +1,5 @@
-// One row for each noise.
+// One row for each noise, and for each a function that describes its Basis from the options of a call.
+// An option's words are in the order of the enumeration that they choose from (graph/noise_spec.h).
 #include <cmath>
 
 #include "base/limits.h"
@@ -11,7 +12,7 @@ Term sample_once(const Call& call) {
   const NoiseTraits traits = call.function().noise.value_or(NoiseTraits{});
   const Values point = call.joined(traits.min_dims, traits.max_dims);
   const Basis basis = make_basis(call, call.function(), point.size());
-  return {{basis.at(call.graph(), basis.lattice(point))}, MapType::Data, basis.is_signed};
+  return {{basis.at(call.graph(), basis.to_lattice(point))}, MapType::Data, basis.is_signed};
 }
 
 Function noise_row(const std::string& name, const std::string& summary, const NoiseTraits& traits, Options options) {
@@ -19,48 +20,48 @@ Function noise_row(const std::string& name, const std::string& summary, const No
   return {name, name == "perm" ? "i" : "p", summary, 1, traits.max_dims, sample_once, options, traits};
 }
 
-void improved(const Call& call, Basis& basis) {
+void describe_improved(const Call& call, Basis& basis) {
   basis.spec.family = "improved";
   basis.spec.fade = static_cast<Fade>(call.choice("fade"));
   basis.spec.gradients = static_cast<Gradients>(call.choice("gradients"));
   basis.spec.hash = static_cast<Hash>(call.choice("hash"));
 }
 
-void classic(const Call& /*call*/, Basis& basis) {
+void describe_classic(const Call& /*call*/, Basis& basis) {
   basis.spec.family = "classic";
   basis.spec.fade = Fade::Cubic;
 }
 
-void modified(const Call& /*call*/, Basis& basis) {
+void describe_modified(const Call& /*call*/, Basis& basis) {
   basis.spec.family = "improved";
   basis.spec.gradients = Gradients::Corners;
   basis.spec.hash = Hash::Mod61;
 }
 
-void brick(const Call& call, Basis& basis) {
+void describe_brick(const Call& call, Basis& basis) {
   basis.spec.family = "brick";
   basis.spec.fade = Fade::Linear;
   basis.spec.alternate = call.word("part") == "imaginary";
-  basis.turned = call.word("part") == "all";
+  basis.is_whole_brick = call.word("part") == "all";
   basis.cells_per_unit = 3;
 }
 
-void circle(const Call& call, Basis& basis) {
+void describe_circle(const Call& call, Basis& basis) {
   basis.spec.family = "circle";
   basis.spec.fade = static_cast<Fade>(call.choice("fade"));
 }
 
-void value(const Call& call, Basis& basis) {
-  circle(call, basis);
+void describe_value(const Call& call, Basis& basis) {
   basis.spec.family = "value";
+  basis.spec.fade = static_cast<Fade>(call.choice("fade"));
 }
 
-void simplex(const Call& /*call*/, Basis& basis) {
+void describe_simplex(const Call& /*call*/, Basis& basis) {
   basis.spec.family = "simplex";
   basis.skewed = true;
 }
 
-void worley(const Call& call, Basis& basis) {
+void describe_worley(const Call& call, Basis& basis) {
   NoiseSpec& spec = basis.spec;
   spec.family = "worley";
   spec.feature = static_cast<Feature>(call.choice("feature"));
@@ -72,14 +73,16 @@ void worley(const Call& call, Basis& basis) {
   }
 }
 
-// A kernel has a fixed width in cells, so the bandwidth sets how many waves fit in one.
-void gabor(const Call& call, Basis& basis) {
+void describe_gabor(const Call& call, Basis& basis) {
+  // A Gabor kernel has a fixed width in cells, so the bandwidth sets how many waves fit in one.
   const double ratio = exp2(Value(call.number("bandwidth"))).constant().value_or(2);
   const double cycles = 0.7496 * (ratio + 1) / (ratio - 1);
   basis.spec.family = "gabor";
   basis.spec.numbers[0] = cycles;
   basis.cells_per_unit = call.number("frequency") / cycles;
   if (call.word("direction") == "isotropic") return;
+
+  // With a direction, the numbers are the wave vector.
   basis.spec.alternate = true;
   const std::vector<double> given = call.numbers("direction", call.components("direction"));
   Values direction(given.begin(), given.end());
@@ -91,7 +94,7 @@ void gabor(const Call& call, Basis& basis) {
     basis.spec.numbers[axis] = direction[axis].constant().value_or(0);
 }
 
-void wavelet(const Call& /*call*/, Basis& basis) {
+void describe_wavelet(const Call& /*call*/, Basis& basis) {
   basis.spec.family = "wavelet";
   basis.cells_per_unit = 2;
 }
@@ -105,27 +108,28 @@ Functions noise_functions() {
   return {
       noise_row(
           "noise", "Perlin's improved noise (2002), exact at seed 0; within 1.04 of 0 up to 3D",
-          {1, 4, {-1.54, 1.54}, "256", true, improved},
+          {1, 4, {-1.54, 1.54}, "256", true, describe_improved},
           {fade, word_option("gradients", {"edges", "corners", "sphere"}, "The set that gradients are drawn from"),
            word_option("hash", {"table", "mod61", "integer"},
                        "Perlin's permutation, Olano's squares, or a hash with no visible period"),
            period}),
       noise_row("classic_noise", "Perlin's original noise (1985), with its random gradients and cubic fade",
-                {1, 3, {-0.87, 0.87}, "256", true, classic}, {period}),
+                {1, 3, {-0.87, 0.87}, "256", true, describe_classic}, {period}),
       noise_row("modified_noise", "Noise with a computed hash and corner gradients, after Olano (2005)",
-                {1, 4, {-2, 2}, "61", true, modified}, {period}),
+                {1, 4, {-2, 2}, "61", true, describe_modified}, {period}),
       noise_row("brick_noise", "The cheap stand-in of GPU Gems section 5.5, from a small complex volume",
-                {3, 3, {-1.47, 1.47}, "72", true, brick},
+                {3, 3, {-1.47, 1.47}, "72", true, describe_brick},
                 {word_option("part", {"all", "real", "imaginary"}, "The noise, or one part of the volume behind it")}),
       noise_row("circle_noise", "Table-free 2D noise with gradients in any direction",
-                {2, 2, {-0.71, 0.71}, "none", true, circle}, {fade, period}),
+                {2, 2, {-0.71, 0.71}, "none", true, describe_circle}, {fade, period}),
       noise_row("osl_noise", "The Perlin noise of Open Shading Language, MaterialX and Blender",
                 {1, 4, {-1.29, 1.29}, "none", true, [](const Call&, Basis& b) { b.spec.family = "osl"; }}, {period}),
-      noise_row("value_noise", "Random values, blended between lattice points", {1, 4, {-1, 1}, "none", true, value},
-                {fade, period}),
-      noise_row("simplex", "Simplex noise, free of creases", {2, 4, {-1, 1}, "none", true, simplex}, {}),
+      noise_row("value_noise", "Random values, blended between lattice points",
+                {1, 4, {-1, 1}, "none", true, describe_value}, {fade, period}),
+      noise_row("simplex", "Simplex noise, free of creases", {2, 4, {-1, 1}, "none", true, describe_simplex}, {}),
       noise_row(
-          "worley", "Distances to feature points, one in each cell (Worley 1996)", {2, 4, {0, 2}, "none", true, worley},
+          "worley", "Distances to feature points, one in each cell (Worley 1996)",
+          {2, 4, {0, 2}, "none", true, describe_worley},
           {word_option(
                "feature", {"f1", "f2", "edge", "id"},
                "Distance to the nearest point, to the second, or to the cell's border; or the cell's random value"),
@@ -135,12 +139,12 @@ Functions noise_functions() {
           "gabor",
           "Noise of a chosen frequency, bandwidth and direction (Lagae et al. 2009); its range is 8 deviations, not a "
           "bound",
-          {2, 3, {-2, 2}, "none", true, gabor},
+          {2, 3, {-2, 2}, "none", true, describe_gabor},
           {number_option("frequency", "1", 1e-6, 1e6, "Waves per unit"),
            number_option("bandwidth", "1", 0.1, 4, "The width of the band, in octaves"),
            {"direction", "isotropic", "Which way the waves run: a vector, or an angle in radians", {"isotropic"}}}),
       noise_row("wavelet", "Noise within about one octave (Cook and DeRose 2005)",
-                {2, 3, {-2, 2}, "64 in 2D, 16 in 3D", true, wavelet}, {}),
+                {2, 3, {-2, 2}, "64 in 2D, 16 in 3D", true, describe_wavelet}, {}),
       noise_row("cell", "One random value for each unit cell",
                 {1, 4, {0, 1}, "none", false, [](const Call&, Basis& b) { b.spec.family = "cell"; }}, {period}),
       noise_row("perm", "Entry i of this seed's permutation of 0 to 255",

@@ -1,5 +1,12 @@
+// Recursive descent, with one method for each rule:
+//
+//   conditional   chain ["?" conditional ":" conditional]
+//   chain         unary operands, joined by the operators of kPrecedence
+//   unary         ("-" | "+" | "!") unary, or swizzled ["^" unary]
+//   swizzled      primary {"." letters}
+//   primary       a number, a colour, "(" conditional ")", or name ["(" arguments ")"]
+//   argument      [name "="] conditional
 #include <array>
-#include <charconv>
 #include <cmath>
 
 #include "base/limits.h"
@@ -10,9 +17,9 @@ namespace nb {
 namespace {
 
 // From the loosest to the tightest.
-const std::array<Words, 6> kLevels = {
+const std::array<Words, 6> kPrecedence = {
     Words{"||"}, Words{"&&"}, Words{"==", "!="}, Words{"<", "<=", ">", ">="}, Words{"+", "-"}, Words{"*", "/", "%"}};
-constexpr size_t kOrderLevel = 3;
+constexpr size_t kComparisonLevel = 3;  // that of "<"
 
 class Parser {
  public:
@@ -57,6 +64,7 @@ class Parser {
       fail_limit(here(), "the nesting depth of an expression", limits::kExpressionDepth);
   }
 
+  // Counts the node, and gives it the place from `begin` to the last token taken.
   Expr finish(Expr expr, size_t begin) {
     if (++nodes_ > limits::kExpressionNodes)
       fail_limit(here(), "the terms in a preset's expressions", limits::kExpressionNodes);
@@ -64,6 +72,7 @@ class Parser {
     return expr;
   }
 
+  // A node whose first argument has been parsed already.
   static Expr around(Kind kind, Expr first) {
     Expr outer{kind};
     outer.args.push_back(std::move(first));
@@ -86,14 +95,16 @@ class Parser {
 
   // Operands of one level stay side by side, so that a long sum is not a deep tree.
   Expr chain(size_t level) {
-    if (level == kLevels.size()) return unary();
+    if (level == kPrecedence.size()) return unary();
     const size_t begin = token_.begin;
-    const auto continues = [&] { return token_.kind == Token::Kind::Symbol && contains(kLevels[level], token_.text); };
+    const auto continues = [&] {
+      return token_.kind == Token::Kind::Symbol && contains(kPrecedence[level], token_.text);
+    };
     Expr first = chain(level + 1);
     if (!continues()) return first;
     Expr expr = around(Kind::Chain, std::move(first));
     while (continues()) {
-      if (level == kOrderLevel && expr.args.size() > 1)
+      if (level == kComparisonLevel && expr.args.size() > 1)
         fail(here(), "comparisons do not chain", "write a < b && b < c");
       expr.labels.push_back(take());
       expr.args.push_back(chain(level + 1));
@@ -190,27 +201,13 @@ class Parser {
 
   const Text& text_;
   size_t& nodes_;
-  Token token_;
-  Token previous_;
+  Token token_;     // the next to be taken
+  Token previous_;  // the last that was
   size_t depth_ = 0;
 };
 
 }  // namespace
 
 Expr parse_expression(const Text& text, size_t& nodes) { return Parser(text, nodes).whole(); }
-
-std::optional<std::vector<double>> parse_hex_color(std::string_view text) {
-  if (!text.starts_with('#')) return std::nullopt;
-  text.remove_prefix(1);
-  if (text.size() != 3 && text.size() != 4 && text.size() != 6 && text.size() != 8) return std::nullopt;
-  const size_t width = text.size() > 4 ? 2 : 1;
-  std::vector<double> channels;
-  for (const char* at = text.data(); at != text.data() + text.size(); at += width) {
-    unsigned level = 0;
-    if (std::from_chars(at, at + width, level, 16).ptr != at + width) return std::nullopt;
-    channels.push_back(level / (width == 2 ? 255.0 : 15.0));
-  }
-  return channels;
-}
 
 }  // namespace nb

@@ -1,22 +1,33 @@
 // A ramp as a piecewise cubic.
 #pragma once
 
+#include <array>
+
 #include "lang/definitions.h"
 #include "lang/term.h"
 
 namespace nb {
 
-class Curve {
+class RampCurve {
  public:
-  Curve(const Ramp& ramp, const std::function<Term(const Expr&)>& evaluate);
+  RampCurve(const Ramp& ramp, const std::function<Term(const Expr&)>& expand);
   Term at(Value position) const;
 
  private:
+  // In the share of the way to the next stop, from the highest power down to the stop's own level.
+  using Cubic = std::array<Value, 4>;
+
+  // From one stop to the next.
+  struct Piece {
+    Value start;
+    Value inverse_gap;  // 0 for the last stop, and where two coincide
+    std::vector<Cubic> channels{};
+  };
+
+  // Adds a channel to every piece, given its level at each stop.
   void fit(const Values& levels, Ramp::Interpolation interpolation);
 
-  Values positions_;
-  // For each stop: its position, the reciprocal of the gap to the next, and then four coefficients for each channel.
-  std::vector<Values> pieces_;
+  std::vector<Piece> pieces_;  // one for each stop, in order; never empty
   MapType type_ = MapType::Data;
   bool oklab_;
 };

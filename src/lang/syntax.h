@@ -1,12 +1,15 @@
 // The expression tree, and the parser that makes it.
 #pragma once
 
+#include <algorithm>
+
 #include "base/error.h"
 #include "base/text.h"
 
 namespace nb {
 
 struct Expr {
+  // A chain is operands joined by operators of one precedence. A Vector comes from a preset, never from the parser.
   enum class Kind : uint8_t { Number, Vector, Color, Name, Call, Swizzle, Unary, Chain, Conditional };
   Kind kind = Kind::Number;
   Place place{};
@@ -15,6 +18,13 @@ struct Expr {
   std::vector<Expr> args{};
   // One for each argument. In a call: the option's name, or nothing. In a chain: the operator before the operand.
   Words labels{};
+
+  // Of a name or a call: the place of the name alone.
+  Place name_place() const {
+    Place name = place;
+    name.length = std::min(place.length, text.size());
+    return name;
+  }
 };
 
 // `nodes` counts across all the expressions of a preset.

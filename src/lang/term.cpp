@@ -38,6 +38,7 @@ bool Term::is_constant() const {
 }
 
 Term componentwise(const Terms& terms, const Place& place, const std::function<Value(const Values&)>& function) {
+  // Vectors must agree in size.
   const Term* widest = terms.data();
   Term result;
   for (const Term& term : terms) {
@@ -48,6 +49,7 @@ Term componentwise(const Terms& terms, const Place& place, const std::function<V
     if (term.size() > 1) widest = &term;
     if (term.type == MapType::Color) result.type = MapType::Color;
   }
+
   for (size_t component = 0; component < widest->size(); ++component) {
     Values operands;
     for (const Term& term : terms) operands.push_back(term.at(component));
@@ -94,6 +96,7 @@ Term color_from_srgb(Values encoded) {
   return {encoded, MapType::Color};
 }
 
+// A comparison that as_number has just wrapped is unwrapped again.
 Value is_true(Value value) {
   if (Graph* const graph = value.graph(); graph != nullptr) {
     const Node& node = (*graph)[value.id()];
@@ -107,6 +110,8 @@ Value power(Value base, Value exponent) {
   const double known = exponent.constant().value_or(0.25);
   if (known == 0.5) return sqrt(base);
   if (known != std::floor(known) || !(std::abs(known) <= 64)) return pow(base, exponent);
+
+  // A small whole power is made by squaring, which also serves a negative base.
   Value product = 1.0;
   for (auto rest = static_cast<unsigned>(std::abs(known)); rest > 0; rest /= 2, base = base * base) {
     if (rest % 2 == 1) product = product * base;

@@ -37,8 +37,9 @@ Term refract(const Call& call) {
 Term rotate(const Call& call) {
   Values point = call.vector(0, 2, 3);
   const size_t size = point.size();
+
+  // About an axis, by Rodrigues's formula. The axis and the angle may come in either order.
   if (call.args().size() == 3) {
-    // Rodrigues's formula.
     const size_t axis_arg = call.args()[1].size() == 3 ? 1 : 2;
     const Values axis = normalized(call.vector(axis_arg, 3, 3));
     const Value turns = call.scalar(3 - axis_arg) * (1 / kTau);
@@ -46,6 +47,8 @@ Term rotate(const Call& call) {
     const Values along = scaled(axis, dot(point, axis) * (1.0 - cos_turns(turns)));
     return {add_scaled(point, cos_turns(turns), add_scaled(cross(axis, point), sin_turns(turns), along))};
   }
+
+  // About z, or about each axis in turn.
   const Values angles =
       size == 3 && call.args()[1].size() == 3 ? call.args()[1].parts : Values{0.0, 0.0, call.scalar(1)};
   point.resize(3);
