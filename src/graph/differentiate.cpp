@@ -28,11 +28,11 @@ Differentiator::Differentiator(Graph& graph, const std::map<Id, Value>& seeds)
 Value Differentiator::operator()(Value value) {
   if (value.constant()) return 0.0;
   const Origin outer = graph_.current;
-  const auto settled = [&](Id id) {
+  const auto needs_no_work = [&](Id id) {
     const Node& node = graph_[id];
     return known_.contains(id) || node.type != Type::Float || node.op == Op::Carried || node.op == Op::LoopResult;
   };
-  for (const Id id : graph_.reachable({value.id()}, settled)) {
+  for (const Id id : graph_.reachable({value.id()}, needs_no_work)) {
     graph_.current = {graph_[id].origin.place, 0, graph_[id].origin.rank};
     const Value slope = derive(id);
     known_[id] = slope;
@@ -43,6 +43,8 @@ Value Differentiator::operator()(Value value) {
 
 Value Differentiator::derive(Id id) {
   const Node& node = graph_[id];
+
+  // The arguments x, and their derivatives d.
   const Values x = values_in(graph_, node.args);
   Values d;
   bool varies = false;
@@ -51,6 +53,8 @@ Value Differentiator::derive(Id id) {
     varies = varies || !d.back().is_zero();
   }
   if (!varies) return 0.0;
+
+  // The chain rule. A noise or a look-up is differentiated by raising an order in its spec.
   const Value self(graph_, id);
   switch (node.op) {
     case Op::Add: return d[0] + d[1];

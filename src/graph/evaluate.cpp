@@ -10,7 +10,7 @@ namespace nb {
 namespace {
 
 // Wraps, so that cells far from the origin stay distinct.
-uint32_t word(double x) { return std::abs(x) < 0x1p62 ? static_cast<uint32_t>(static_cast<int64_t>(x)) : 0; }
+uint32_t as_word(double x) { return std::abs(x) < 0x1p62 ? static_cast<uint32_t>(static_cast<int64_t>(x)) : 0; }
 
 // Hands `use` the operation's definition, so that a loop around it can be compiled once per operation.
 template <class Use>
@@ -37,20 +37,20 @@ void with_definition(Op op, Use use) {
     case Op::IntEqual: return use([](D a, D b, D) { return a == b; });
     case Op::Not: return use([](D a, D, D) { return 1 - a; });
     case Op::Select: return use([](D a, D b, D c) { return a != 0 ? b : c; });
-    case Op::IntAdd: return use([](D a, D b, D) { return word(a) + word(b); });
-    case Op::IntSub: return use([](D a, D b, D) { return word(a) - word(b); });
-    case Op::IntMul: return use([](D a, D b, D) { return word(a) * word(b); });
-    case Op::And: return use([](D a, D b, D) { return word(a) & word(b); });
-    case Op::Or: return use([](D a, D b, D) { return word(a) | word(b); });
-    case Op::Xor: return use([](D a, D b, D) { return word(a) ^ word(b); });
-    case Op::ShiftLeft: return use([](D a, D b, D) { return word(a) << word(b); });
-    case Op::ShiftRight: return use([](D a, D b, D) { return word(a) >> word(b); });
-    case Op::ToInt: return use([](D a, D, D) { return word(a); });
-    case Op::ToFloat: return use([](D a, D, D) { return static_cast<int32_t>(word(a)); });
+    case Op::IntAdd: return use([](D a, D b, D) { return as_word(a) + as_word(b); });
+    case Op::IntSub: return use([](D a, D b, D) { return as_word(a) - as_word(b); });
+    case Op::IntMul: return use([](D a, D b, D) { return as_word(a) * as_word(b); });
+    case Op::And: return use([](D a, D b, D) { return as_word(a) & as_word(b); });
+    case Op::Or: return use([](D a, D b, D) { return as_word(a) | as_word(b); });
+    case Op::Xor: return use([](D a, D b, D) { return as_word(a) ^ as_word(b); });
+    case Op::ShiftLeft: return use([](D a, D b, D) { return as_word(a) << as_word(b); });
+    case Op::ShiftRight: return use([](D a, D b, D) { return as_word(a) >> as_word(b); });
+    case Op::ToInt: return use([](D a, D, D) { return as_word(a); });
+    case Op::ToFloat: return use([](D a, D, D) { return static_cast<int32_t>(as_word(a)); });
     case Op::Bits: return use([](D a, D, D) { return std::bit_cast<uint32_t>(static_cast<float>(a)); });
-    case Op::FromBits: return use([](D a, D, D) { return std::bit_cast<float>(word(a)); });
+    case Op::FromBits: return use([](D a, D, D) { return std::bit_cast<float>(as_word(a)); });
     case Op::Pick:
-      return use([](D a, D b, D) { return std::bit_cast<float>((word(a) << (word(b) * 2)) & 0xC0000000U); });
+      return use([](D a, D b, D) { return std::bit_cast<float>((as_word(a) << (as_word(b) * 2)) & 0xC0000000U); });
     default: return use([](D a, D, D) { return a; });
   }
 }
@@ -66,15 +66,20 @@ class Evaluator {
         columns_(graph_.size()) {}
 
   std::vector<Column> run(const std::vector<Column>& inputs) {
+    NB_ASSERT(inputs.size() == routine_.inputs.size());
     for (size_t i = 0; i < inputs.size(); ++i) {
       columns_[routine_.inputs[i]] = inputs[i].size() == count_ ? inputs[i] : Column(count_, inputs[i][0]);
     }
+
+    // Walk the steps. Guards are only a short cut, so they are passed over.
     size_t loop_start = 0;
     uint32_t rounds_left = 0;
     for (size_t at = 0; at < routine_.steps.size(); ++at) {
       const Step step = routine_.steps[at];
       if (step.kind == Step::Kind::Node) compute(step.id);
       if (step.kind == Step::Kind::Node || step.kind == Step::Kind::LoopGuard) continue;
+
+      // At either edge of a loop, set its variables for the next round.
       const Loop& loop = routine_.loops[step.id];
       const bool begins = step.kind == Step::Kind::LoopBegin;
       for (size_t k = 0; k < loop.carried.size(); ++k) {
@@ -117,13 +122,14 @@ class Evaluator {
       out = results_[node.args[0]][node.result_number()];
     } else if (node.op == Op::Read) {
       out = column(node.args[0]);
-      for (double& value : out) value = pool_.at(word(value));
+      for (double& value : out) value = pool_.at(as_word(value));
     } else if (node.op == Op::FieldRead) {
       out = column(node.args[0]);
       const std::span<const float> field = fields_.at(node.field());
-      NB_ASSERT(std::ranges::all_of(out, [&](double index) { return word(index) < field.size(); }));
-      for (double& value : out) value = field[word(value)];
+      NB_ASSERT(std::ranges::all_of(out, [&](double index) { return as_word(index) < field.size(); }));
+      for (double& value : out) value = field[as_word(value)];
     } else {
+      // A definition always takes three operands, so a shorter list repeats one.
       const double* a = column(node.args[0]).data();
       const double* b = column(node.args[node.args.size() / 2]).data();
       const double* c = column(node.args.back()).data();
@@ -139,8 +145,8 @@ class Evaluator {
   size_t count_;
   const Pool& pool_;
   const FieldValues& fields_;
-  std::vector<Column> columns_;
-  std::map<Id, std::vector<Column>> results_;
+  std::vector<Column> columns_;                // by node; a constant's is filled when first read
+  std::map<Id, std::vector<Column>> results_;  // by Call node
 };
 
 }  // namespace
@@ -163,7 +169,7 @@ std::vector<Column> evaluate(const Routine& routine, const std::vector<Column>& 
 
 uint32_t lane_bits(double value, Type type) {
   if (type == Type::Bool) return value != 0 ? ~0U : 0U;
-  if (type == Type::Int) return word(value);
+  if (type == Type::Int) return as_word(value);
   return std::bit_cast<uint32_t>(static_cast<float>(value));
 }
 

@@ -40,15 +40,17 @@ Id Graph::add(Node node) {
   NB_ASSERT(node.args.size() == op_info(node.op).arity || op_info(node.op).arity == kAnyArity);
   for (const Id arg : node.args) NB_ASSERT(arg < nodes_.size());
 
+  // Reuse a simpler or an equal node.
   if (const std::optional<Id> simpler = fold(*this, node)) return *simpler;
   const auto hash = static_cast<uint32_t>(hash_of(node) >> 32U);
   size_t at = hash & (by_hash_.size() - 1);
   for (; by_hash_[at].second != 0; at = (at + 1) & (by_hash_.size() - 1)) {
     if (by_hash_[at].first == hash && same(nodes_[by_hash_[at].second - 1], node)) return by_hash_[at].second - 1;
   }
+
+  // Else append it, with an origin that ranks no lower than its arguments.
   if (nodes_.size() >= limits::kGraphNodes) {
-    fail_limit(places[current.place], "the graph size in operations, after tiling and derivatives",
-               limits::kGraphNodes);
+    fail_limit(current_place(), "the graph size in operations, after tiling and derivatives", limits::kGraphNodes);
   }
   const auto id = static_cast<Id>(nodes_.size());
   node.origin = current;
@@ -56,6 +58,7 @@ Id Graph::add(Node node) {
   if (node.args.empty()) node.origin = {node.op == Op::Input ? 0 : current.place, 0, 1};
   for (const Id arg : node.args) node.origin.rank = std::max(node.origin.rank, nodes_[arg].origin.rank);
   nodes_.push_back(std::move(node));
+
   by_hash_[at] = {hash, id + 1};
   if (2 * nodes_.size() > by_hash_.size()) grow_table();
   return id;

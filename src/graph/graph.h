@@ -1,5 +1,11 @@
-// An append-only graph of scalar operations. Equal nodes are shared, and constants fold as they are added.
-// A node's arguments always have smaller ids, so id order is an order of evaluation.
+// This folder holds the one form in which all arithmetic is kept: an append-only graph of scalar operations.
+//
+//   code on Values (value.h) -> nodes (node.h, ops.h), folded as they are added (fold.h)
+//     -> rewrites, such as derivatives (differentiate.h), which add nodes and return new roots
+//     -> a Routine (routine.h): what some outputs need, verified (verify.h) and put in order
+//     -> run in double on the host (evaluate.h), run on lanes, or printed
+//
+// Equal nodes are shared. A node's arguments always have smaller ids, so id order is an order of evaluation.
 #pragma once
 
 #include <deque>
@@ -24,13 +30,14 @@ struct Routine;
 struct Loop {
   uint32_t count = 0;
   Ids carried{};
-  Ids next{};
+  Ids next{};  // one for each of `carried`; the last pair counts the rounds
   // Where this fails, a round changes nothing but its number, so a back end may skip the rest of it.
   std::optional<Id> worthwhile{};
 };
 
 class Graph {
  public:
+  // The id of this node, of an equal one, or of a simpler one that stands for it.
   Id add(Node node);
   Id constant(double value, Type type = Type::Float) { return add({Op::Constant, type, ConstantNumber{value}}); }
   const Node& operator[](Id id) const { return nodes_[id]; }
@@ -57,18 +64,20 @@ class Graph {
   bool has(LookupIndex lookup) const { return lookup.index < lookups_.size(); }
   bool has(RoutineIndex routine) const { return routine.index < routines_.size(); }
   const Place& place_of(Id id) const { return places[nodes_[id].origin.place]; }
+  const Place& current_place() const { return places[current.place]; }
   void set_label(Id id, const std::string& label);
 
   std::vector<Loop> loops;
-  std::vector<Place> places{1};
-  std::vector<std::string> labels{1};
-  Origin current;  // given to new nodes; a rank of 0 means "after everything so far"
+  std::vector<Place> places{1};        // the first is for nodes that come from nowhere
+  std::vector<std::string> labels{1};  // names from a preset; the first is empty
+  Origin current;                      // given to new nodes; a rank of 0 means "after everything so far"
 
  private:
   void grow_table();
 
   std::deque<Node> nodes_;  // references stay valid while nodes are added
-  // An open hash table: the upper half of a node's hash, and its id plus one. Empty places are 0.
+  // An open hash table: the upper half of a node's hash, and its id plus one. Empty entries are 0. Its size is a power
+  // of two, and it is at most half full.
   std::vector<std::pair<uint32_t, Id>> by_hash_{64};
   std::deque<NoiseSpec> specs_;
   std::map<NoiseSpec, uint32_t> spec_numbers_;

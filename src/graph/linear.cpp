@@ -31,7 +31,8 @@ Linear LinearAnalysis::analyse(const Node& node) const {
   const auto faster = [&](size_t a, size_t b) {
     return roughly(arg(a).fastest() >= arg(b).fastest() ? arg(a) : arg(b));
   };
-  const bool uniform = std::ranges::all_of(node.args, [&](Id id) { return known_[id].uniform(); });
+
+  // Sums and constant multiples stay exact.
   switch (node.op) {
     case Op::Add: return combination(arg(0), 1, arg(1), 1);
     case Op::Sub: return combination(arg(0), 1, arg(1), -1);
@@ -48,7 +49,9 @@ Linear LinearAnalysis::analyse(const Node& node) const {
       break;
     default: break;
   }
-  if (uniform) return zero;
+
+  // Anything else is the same all over if its arguments are, and otherwise keeps a rough rate at best.
+  if (std::ranges::all_of(node.args, [&](Id id) { return known_[id].uniform(); })) return zero;
   switch (node.op) {
     case Op::Abs: return roughly(arg(0));
     case Op::Fract:

@@ -35,6 +35,12 @@ struct NoiseSpec {
   Periods periods{};
   Orders orders{};
 
+  int total_order() const { return orders[0] + orders[1] + orders[2] + orders[3]; }
+  NoiseSpec underived() const {
+    NoiseSpec plain = *this;
+    plain.orders = {};
+    return plain;
+  }
   // The same all over each cell.
   bool is_stepwise() const { return feature == Feature::Id || family == "cell" || family == "perm"; }
   std::partial_ordering operator<=>(const NoiseSpec&) const = default;

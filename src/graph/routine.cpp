@@ -19,14 +19,17 @@ void place_guard(const Graph& graph, uint32_t number, std::vector<Step>& body) {
   body.insert(rest, {Step::Kind::LoopGuard, number});
 }
 
-void schedule(Routine& routine, const Ids& live) {
+// Turns the needed nodes into steps. Those that depend on a loop's variables are held back until its first result.
+void schedule(Routine& routine, const Ids& needed) {
   const Graph& graph = *routine.graph;
   std::vector<std::vector<Step>> bodies(graph.loops.size());
   std::vector<size_t> loop_of(graph.size());  // the loop's number plus one, or 0 outside loops
   routine.loops.resize(graph.loops.size());
-  for (const Id id : live) {
+  for (const Id id : needed) {
     const Node& node = graph[id];
     if (node.op == Op::Constant || node.op == Op::Input) continue;
+
+    // A variable that is needed joins its loop.
     if (node.op == Op::Carried) {
       const LoopVariable variable = node.loop_variable();
       const Loop& whole = graph.loops[variable.loop];
@@ -38,6 +41,8 @@ void schedule(Routine& routine, const Ids& live) {
       loop_of[id] = variable.loop + 1;
       continue;
     }
+
+    // Any other node is inside the loop of its arguments, unless it is a result, which closes that loop.
     if (node.op != Op::LoopResult) {
       for (const Id arg : node.args) loop_of[id] = std::max(loop_of[id], loop_of[arg]);
     } else if (std::vector<Step>& body = bodies[node.loop_number()]; !body.empty()) {
@@ -69,16 +74,19 @@ void note_needs(const Node& node, Routine& routine) {
 RoutinePtr make_routine(const std::string& name, const std::shared_ptr<Graph>& graph, const Ids& outputs, Stage stage) {
   auto routine = std::make_shared<Routine>(Routine{name, graph, {}, outputs});
   const Graph& nodes = *graph;
-  Ids live = nodes.reachable(outputs);
-  verify_nodes(nodes, live, stage);
-  if (nodes.loops.empty()) std::ranges::stable_sort(live, {}, [&](Id id) { return nodes[id].origin.rank; });
-  for (const Id id : live) {
+  Ids needed = nodes.reachable(outputs);
+  verify_nodes(nodes, needed, stage);
+
+  // Order the nodes, and see what they take from outside.
+  if (nodes.loops.empty()) std::ranges::stable_sort(needed, {}, [&](Id id) { return nodes[id].origin.rank; });
+  for (const Id id : needed) {
     const Node& node = nodes[id];
     if (node.op == Op::Input) routine->inputs.push_back(id);
     note_needs(node, *routine);
   }
   std::ranges::sort(routine->inputs, {}, [&](Id id) { return nodes[id].slot(); });
-  schedule(*routine, live);
+
+  schedule(*routine, needed);
   return routine;
 }
 
