@@ -1,5 +1,6 @@
 // Seamless by construction: follows what each node does when the sample moves by one tile, and nudges the arguments
-// of noises and periodic functions until they absorb the move.
+// of noises and periodic functions until they absorb the move. A tile is one repeat of a seamless texture.
+// motion.h does the following, whole_shifts.h picks the shifts, and nudger.h changes the arguments.
 #pragma once
 
 #include "graph/value.h"

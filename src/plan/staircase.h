@@ -15,17 +15,17 @@ struct Stair {
   Vector4 counts{};   // the steps in one tile of each axis
 };
 
-// An argument as it was written: a slope, and steps.
+// An argument as it was written: a slope, and stairs.
 struct Staircase {
-  Vector4 slope{};  // over one tile of each axis
-  std::vector<Stair> steps{};
+  Vector4 slope{};              // over one tile of each axis
+  std::vector<Stair> stairs{};  // each has its own source, and an offset other than 0
 
   void add(double factor, const Staircase& other);
 };
 
-// For a step whose offset had to move by `change` to close the tile along `axis`. `fits` says whether a count of steps
+// For a stair whose offset had to move by `change` to close the tile along `axis`. `fits` says whether a count of steps
 // would need no nudge.
-Message step_warning(const Stair& step, size_t axis, double change, double period, const Place& place,
+Message step_warning(const Stair& stair, size_t axis, double change, double period, const Place& place,
                      const std::function<bool(double)>& fits);
 
 }  // namespace nb

@@ -1,4 +1,4 @@
-#include "plan/steps.h"
+#include "plan/staircase.h"
 
 #include <algorithm>
 
@@ -8,7 +8,7 @@
 namespace nb {
 namespace {
 
-constexpr size_t kMostSteps = 8;
+constexpr size_t kMostStairs = 8;
 constexpr int kFurthestCount = 100;
 
 // Exactly 0 when the two cancel but for rounding.
@@ -32,28 +32,28 @@ Words fitting_counts(double count, const std::function<bool(double)>& fits) {
 
 void Staircase::add(double factor, const Staircase& other) {
   for (size_t axis = 0; axis < 4; ++axis) slope[axis] = clean_sum(slope[axis], factor * other.slope[axis]);
-  for (const Stair& step : other.steps) {
-    const auto same = std::ranges::find(steps, step.source, &Stair::source);
-    if (same != steps.end()) {
-      same->offset = clean_sum(same->offset, factor * step.offset);
-    } else if (steps.size() < kMostSteps) {
-      steps.push_back({step.source, factor * step.offset, step.counts});
+  for (const Stair& stair : other.stairs) {
+    const auto same = std::ranges::find(stairs, stair.source, &Stair::source);
+    if (same != stairs.end()) {
+      same->offset = clean_sum(same->offset, factor * stair.offset);
+    } else if (stairs.size() < kMostStairs) {
+      stairs.push_back({stair.source, factor * stair.offset, stair.counts});
     }
   }
-  std::erase_if(steps, [](const Stair& step) { return step.offset == 0; });
+  std::erase_if(stairs, [](const Stair& stair) { return stair.offset == 0; });
 }
 
-Message step_warning(const Stair& step, size_t axis, double change, double period, const Place& place,
+Message step_warning(const Stair& stair, size_t axis, double change, double period, const Place& place,
                      const std::function<bool(double)>& fits) {
   // Steps may count downwards, as those of ceil do.
-  const double sign = std::copysign(1.0, step.counts[axis]);
-  const double count = std::abs(step.counts[axis]);
+  const double sign = std::copysign(1.0, stair.counts[axis]);
+  const double count = std::abs(stair.counts[axis]);
   const Words counts = fitting_counts(count, fits);
   const std::string unit = period == 1 ? " periods" : " in a period of " + number_text(period, 4);
   const std::string rows = axis == kTimeAxis ? " steps" : " rows";
   return {"to " + (axis == kTimeAxis ? "loop" : "tile along " + tile_axis_name(axis)) +
-              ", the offset of each step was nudged from " + number_text(step.offset * sign, 4) + " to " +
-              number_text(clean_sum(step.offset * sign, change * sign), 4) + unit + ", which changes the look",
+              ", the offset of each step was nudged from " + number_text(stair.offset * sign, 4) + " to " +
+              number_text(clean_sum(stair.offset * sign, change * sign), 4) + unit + ", which changes the look",
           place,
           counts.empty() ? "no count of" + rows + " near " + number_text(count, 6) + " fits this offset; choose another"
                          : join(counts, " or ") + rows + " would fit, in place of " + number_text(count, 6)};
