@@ -1,18 +1,16 @@
-// Prints routines as functions of a C-like language.
+// This folder prints routines as functions of a C-like language, so that one definition serves every back end.
+//
+//   Routine -> a statement for each step (printer.h) -> an expression for each node (expression.h) -> text
+//
+// The build prints Highway C++ for the CPU's kernels, a render prints OpenCL C, and an export prints that or GLSL.
 #pragma once
 
 #include <set>
 
+#include "codegen/language.h"
 #include "graph/routine.h"
 
 namespace nb {
-
-enum class Language : uint8_t { Highway, OpenCl, Glsl };
-
-std::string type_name(Language language, Type type);
-std::string literal_text(Language language, double value, Type type);
-// The definitions that printed OpenCL C or GLSL relies on. GLSL that reads the pool must also define nb_read.
-std::string prelude(Language language);
 
 struct PrintOptions {
   Language language;
@@ -42,10 +40,9 @@ class Printer {
 
  private:
   bool takes_pool(const Routine& routine) const;
-  std::string expression(const Graph& graph, const Node& node, const std::function<std::string(Id)>& name) const;
 
   PrintOptions options_;
-  std::set<std::string> defined_;
+  std::set<std::string> defined_;  // by name, so two routines that share a name must be the same
   std::string definitions_;
 };
 
