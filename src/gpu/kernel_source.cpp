@@ -8,41 +8,54 @@ namespace {
 
 constexpr Language kLanguage = Language::OpenCl;
 
+// The variable that holds a channel of the plan.
 std::string channel(size_t number) { return "c" + std::to_string(number); }
 
-std::string evaluation(Printer& printer, const Plan& plan, const Size3& subsamples) {
-  const Routine& body = *plan.body;
-  Words inputs;
-  for (const Id id : body.inputs) {
-    const Node& input = (*body.graph)[id];
-    const TableRef table = plan.tables[input.slot()];
-    const std::string word =
-        replace_all("table_@[(" + std::to_string(table.index * subsamples[table.axis]) + "u + sub_@) * stride_@ + @]",
-                    "@", std::string{"xyz"[table.axis]});
-    inputs.push_back(input.type == Type::Float  ? "as_float(" + word + ")"
-                     : input.type == Type::Bool ? "(" + word + " != 0u)"
-                                                : word);
-  }
-  Words results;
-  const std::string statements = printer.statements(body, inputs, results);
-  const bool averages = count_of(subsamples) > 1;
-  std::string before;
-  std::string inside;
-  std::string after;
-  for (const auto& [weighted, weight] : plan.divisors)
-    after += "  " + channel(weighted) + " /= " + channel(weight) + ";\n";
-  for (size_t k = 0; k < results.size(); ++k) {
-    before += "  float " + channel(k) + " = 0.0f;\n";
-    inside += "  " + channel(k) + (averages ? " += " : " = ") + results[k] + ";\n";
-    if (averages && !plan.divisors.contains(k))
-      after += "  " + channel(k) + " /= " + std::to_string(count_of(subsamples)) + ".0f;\n";
-  }
-  for (size_t axis = 3; axis-- > 0;)
-    before += replace_all("  for (uint sub_@ = 0; sub_@ < " + std::to_string(subsamples[axis]) + "u; ++sub_@)\n", "@",
-                          std::string{"xyz"[axis]});
-  return before + "  {\n" + statements + inside + "  }\n" + after;
+std::string for_axis(const std::string& pattern, size_t axis) {
+  return replace_all(pattern, "@", std::string{"xyz"[axis]});
 }
 
+// An input of the body, read from its axis table. The layout is that of AxisTables::words.
+std::string table_read(const Plan& plan, const Node& input, const Size3& subsamples) {
+  const TableRef table = plan.tables[input.slot()];
+  std::string word = for_axis(
+      "table_@[(" + std::to_string(table.index * subsamples[table.axis]) + "u + sub_@) * stride_@ + @]", table.axis);
+  if (input.type == Type::Float) return "as_float(" + word + ")";
+  if (input.type == Type::Bool) return "(" + word + " != 0u)";
+  return word;
+}
+
+// Leaves the sample's value in each channel's variable.
+std::string evaluation(Printer& printer, const Plan& plan, const Size3& subsamples) {
+  const Routine& body = *plan.body;
+  const size_t channels = body.outputs.size();
+  const bool averages = count_of(subsamples) > 1;
+  std::string text;
+
+  // The sums, and a loop over each axis's sub-samples.
+  for (size_t k = 0; k < channels; ++k) text += "  float " + channel(k) + " = 0.0f;\n";
+  for (size_t axis = 3; axis-- > 0;)
+    text += for_axis("  for (uint sub_@ = 0; sub_@ < " + std::to_string(subsamples[axis]) + "u; ++sub_@)\n", axis);
+
+  // One sub-sample.
+  Words inputs;
+  for (const Id id : body.inputs) inputs.push_back(table_read(plan, (*body.graph)[id], subsamples));
+  Words results;
+  text += "  {\n" + printer.statements(body, inputs, results);
+  for (size_t k = 0; k < channels; ++k) text += "  " + channel(k) + (averages ? " += " : " = ") + results[k] + ";\n";
+  text += "  }\n";
+
+  // The means. Sums of weights divide before they are divided themselves.
+  for (const auto& [weighted, weight] : plan.divisors)
+    text += "  " + channel(weighted) + " /= " + channel(weight) + ";\n";
+  for (size_t k = 0; averages && k < channels; ++k) {
+    if (!plan.divisors.contains(k))
+      text += "  " + channel(k) + " /= " + std::to_string(count_of(subsamples)) + ".0f;\n";
+  }
+  return text;
+}
+
+// Notes the sample in the faults of encoding `number`, if it is not finite or is clipped.
 std::string fault_checks(const Encoding& encoding, size_t number) {
   const auto [low, high] = encoding.bounds();
   Words broken;
@@ -57,22 +70,25 @@ std::string fault_checks(const Encoding& encoding, size_t number) {
 }
 
 std::string storing(Printer& printer, const std::vector<Encoding>& encodings) {
+  // From channels to words.
   const RoutinePtr encoder = encoder_routine(encodings);
   Words inputs;
   for (const Id id : encoder->inputs) inputs.push_back(channel((*encoder->graph)[id].slot()));
   Words words;
   std::string text = printer.statements(*encoder, inputs, words);
+
+  // Each encoding has its own part of the output.
   size_t word = 0;
-  size_t start = 0;
+  size_t earlier_bytes = 0;  // for one sample, in the encodings before this one
   for (size_t e = 0; e < encodings.size(); ++e) {
     const Encoding& encoding = encodings[e];
     const std::string type = encoding.dtype == DType::U8 ? "uchar" : encoding.dtype == DType::F32 ? "float" : "ushort";
-    const std::string array = "  ((__global " + type + "*)(output + room * " + std::to_string(start) + "u))[item * " +
-                              std::to_string(encoding.channels.size()) + "u + ";
+    const std::string array = "  ((__global " + type + "*)(output + padded_count * " + std::to_string(earlier_bytes) +
+                              "u))[item * " + std::to_string(encoding.channels.size()) + "u + ";
     for (size_t k = 0; k < encoding.channels.size(); ++k)
       text += array + std::to_string(k) + "u] = (" + type + ")" + words[word++] + ";\n";
     text += fault_checks(encoding, e);
-    start += encoding.sample_bytes();
+    earlier_bytes += encoding.sample_bytes();
   }
   return text;
 }
@@ -100,7 +116,7 @@ __kernel void bake(__global const uint* table_x, __global const uint* table_y, _
   if (item >= count) return;
   const uint x = (column + item) % width;
   const uint y = row + (column + item) / width;
-  const uint room = (count + 3u) / 4u * 4u;
+  const uint padded_count = (count + 3u) / 4u * 4u;
 )" + evaluate +
          store + "}\n";
 }

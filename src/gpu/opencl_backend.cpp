@@ -108,7 +108,7 @@ class OpenClBackend : public Backend {
   Owned<cl_context> context_;
   Owned<cl_program> program_;
   Buffer pool_;
-  std::mutex mutex_;
+  std::mutex mutex_;  // guards tables_, and lets one kernel run at a time
   std::shared_ptr<const DeviceTables> tables_;
 };
 
@@ -120,8 +120,8 @@ class OpenClWorker : public Worker {
         queue_(backend.make_queue()),
         kernel_(create("clCreateKernel", api_.CreateKernel, api_.ReleaseKernel, backend.program_.get(), "bake")),
         faults_(backend.allocate(CL_MEM_READ_WRITE, backend.encodings_.size() * 2 * sizeof(cl_uint))),
-        group_(std::min<size_t>(64, info_number<size_t>(api_.GetKernelWorkGroupInfo, kernel_.get(), backend.id_,
-                                                        cl_kernel_work_group_info{CL_KERNEL_WORK_GROUP_SIZE}))) {
+        group_size_(std::min<size_t>(64, info_number<size_t>(api_.GetKernelWorkGroupInfo, kernel_.get(), backend.id_,
+                                                             cl_kernel_work_group_info{CL_KERNEL_WORK_GROUP_SIZE}))) {
     for (const Encoding& encoding : backend.encodings_) sample_bytes_ += encoding.sample_bytes();
     const size_t bytes = std::min(backend.largest_buffer_, size_t{64} << 20U);
     largest_chunk_ = std::clamp<size_t>(bytes / sample_bytes_ / 4 * 4, 4, kLargestChunk);
@@ -133,16 +133,19 @@ class OpenClWorker : public Worker {
     const size_t width = tables.window().size[0];
     for (size_t first = 0; first < band.rows * width;) {
       const size_t count = std::min({chunk_, largest_chunk_, band.rows * width - first});
+
       // One kernel runs at a time, which keeps its timing true. Only a GPU gains from a transfer beside it.
-      std::unique_lock turn(backend_.mutex_);
+      std::unique_lock device_lock(backend_.mutex_);
       const auto start = std::chrono::steady_clock::now();
       launch(*on_device, {tables.stride(0), tables.stride(1), tables.stride(2), width, band.z, band.y + first / width,
                           first % width, count});
       collect_faults(first, outputs);
       const auto taken = std::chrono::steady_clock::now() - start;
-      if (backend_.device_.is_gpu) turn.unlock();
+      if (backend_.device_.is_gpu) device_lock.unlock();
       collect_samples(first, count, outputs);
-      if (taken > 2 * kChunkTime) chunk_ = std::max(chunk_ / 2, group_);
+
+      // Size the next chunk by how long this one took.
+      if (taken > 2 * kChunkTime) chunk_ = std::max(chunk_ / 2, group_size_);
       if (taken < kChunkTime / 2 && count == chunk_) chunk_ *= 2;
       first += count;
     }
@@ -150,11 +153,14 @@ class OpenClWorker : public Worker {
 
  private:
   void launch(const DeviceTables& tables, const std::array<size_t, 8>& numbers) {
+    // Clear the faults.
     std::vector<cl_uint> clean(backend_.encodings_.size() * 2, 0);
     for (size_t k = 0; k < clean.size(); k += 2) clean[k] = UINT32_MAX;
     check_status(api_.EnqueueWriteBuffer(queue_.get(), faults_.get(), CL_TRUE, 0, clean.size() * sizeof(cl_uint),
                                          clean.data(), 0, nullptr, nullptr),
                  "clEnqueueWriteBuffer");
+
+    // Set the arguments, in the order that kernel_source.h gives.
     cl_uint index = 0;
     const std::array<cl_mem, 6> buffers = {tables.axes[0].get(), tables.axes[1].get(), tables.axes[2].get(),
                                            backend_.pool_.get(), output_.get(),        faults_.get()};
@@ -165,9 +171,11 @@ class OpenClWorker : public Worker {
       const auto word = static_cast<cl_uint>(number);
       check_status(api_.SetKernelArg(kernel_.get(), index++, sizeof(word), &word), "clSetKernelArg");
     }
-    const size_t items = (numbers.back() + group_ - 1) / group_ * group_;
+
+    // Start whole work groups. The last number is the count of samples.
+    const size_t items = (numbers.back() + group_size_ - 1) / group_size_ * group_size_;
     check_status(
-        api_.EnqueueNDRangeKernel(queue_.get(), kernel_.get(), 1, nullptr, &items, &group_, 0, nullptr, nullptr),
+        api_.EnqueueNDRangeKernel(queue_.get(), kernel_.get(), 1, nullptr, &items, &group_size_, 0, nullptr, nullptr),
         "clEnqueueNDRangeKernel");
   }
 
@@ -201,10 +209,10 @@ class OpenClWorker : public Worker {
   Owned<cl_kernel> kernel_;
   Buffer faults_;
   Buffer output_{nullptr, nullptr};
-  size_t group_;
-  size_t sample_bytes_ = 0;
-  size_t largest_chunk_ = 0;
-  size_t chunk_ = kFirstChunk;
+  size_t group_size_;
+  size_t sample_bytes_ = 0;     // over all encodings
+  size_t largest_chunk_ = 0;    // the samples that fit output_; a multiple of 4
+  size_t chunk_ = kFirstChunk;  // in samples
 };
 
 std::unique_ptr<Worker> OpenClBackend::make_worker() {

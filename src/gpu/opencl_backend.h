@@ -1,4 +1,11 @@
-// Runs a plan on an OpenCL 1.2 device. A build without the OpenCL headers has this interface too, and no devices.
+// This folder runs a plan on an OpenCL 1.2 device, with the same bits as the CPU where the device's arithmetic allows.
+//
+//   Plan -> kernel_source.h    one kernel that evaluates, averages, checks and quantises a sample
+//        -> opencl_program.h   built, or read from the cache
+//        -> a Backend          uploads the noises' tables and the fields once, and the axis tables for each frame
+//        -> its Workers        launch a band in chunks, and read back the encoded bytes
+//
+// A build without the OpenCL headers has this interface too, and no devices.
 #pragma once
 
 #include "plan/backend.h"

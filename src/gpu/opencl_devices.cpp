@@ -19,16 +19,22 @@ void add_device(cl_platform_id platform, cl_device_id id, std::vector<Device>& d
   const auto text = [&](cl_device_info what) { return trim(info_text(opencl().GetDeviceInfo, id, what)); };
   const auto bits = [&](cl_device_info what) { return info_number<cl_bitfield>(opencl().GetDeviceInfo, id, what); };
   const auto is = [&](cl_device_info what) { return info_number<cl_bool>(opencl().GetDeviceInfo, id, what) != 0; };
+
+  // Leave out what cannot run our kernels.
   const std::string version = text(CL_DEVICE_VERSION);
   if (!is(CL_DEVICE_AVAILABLE) || !is(CL_DEVICE_COMPILER_AVAILABLE) || !is(CL_DEVICE_ENDIAN_LITTLE) ||
       version.starts_with("OpenCL 1.0") || version.starts_with("OpenCL 1.1"))
     return;
+
+  // What it is.
   Device device{id, text(CL_DEVICE_NAME),
                 trim(info_text(opencl().GetPlatformInfo, platform, cl_platform_info{CL_PLATFORM_NAME})),
                 version + ", driver " + text(CL_DRIVER_VERSION)};
   const bool is_cpu = (bits(CL_DEVICE_TYPE) & CL_DEVICE_TYPE_CPU) != 0;
   device.is_gpu = !is_cpu && (bits(CL_DEVICE_TYPE) & CL_DEVICE_TYPE_GPU) != 0;
   device.kind = is_cpu ? "cpu" : device.is_gpu ? "gpu" : "accelerator";
+
+  // What keeps it from the CPU's bits.
   const cl_bitfield arithmetic = bits(CL_DEVICE_SINGLE_FP_CONFIG);
   device.rounds_division = (arithmetic & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0;
   Words lacks;

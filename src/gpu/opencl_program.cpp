@@ -54,6 +54,8 @@ Owned<cl_program> build_program(cl_context context, const Device& device, const 
   const auto build = [&](cl_program program) {
     return api.BuildProgram(program, 1, &id, options.c_str(), nullptr, nullptr);
   };
+
+  // Try the binary of an earlier run.
   if (const std::string binary = read_cached(key); !binary.empty()) {
     const auto* bytes = reinterpret_cast<const unsigned char*>(binary.data());
     const size_t size = binary.size();
@@ -62,6 +64,8 @@ Owned<cl_program> build_program(cl_context context, const Device& device, const 
                               api.ReleaseProgram);
     if (status == CL_SUCCESS && build(program.get()) == CL_SUCCESS) return program;
   }
+
+  // Else compile, and keep the result.
   const char* text = source.c_str();
   Owned<cl_program> program =
       create("clCreateProgramWithSource", api.CreateProgramWithSource, api.ReleaseProgram, context, 1U, &text, nullptr);
