@@ -46,6 +46,7 @@ class AxisTables {
  private:
   static constexpr size_t kLineWords = 16;
 
+  void allocate(size_t axis, size_t words);
   void fill(const Plan& plan, const Moment& moment, size_t axis, size_t subsample, size_t first, size_t count);
 
   Window window_;
