@@ -1,3 +1,4 @@
+// Which axes of the image each node depends on.
 #pragma once
 
 #include <bit>
@@ -5,6 +6,10 @@
 #include "graph/graph.h"
 
 namespace nb {
+
+constexpr unsigned kAcross = 1;
+constexpr unsigned kDown = 2;
+constexpr unsigned kWithinSlice = kAcross | kDown;
 
 // Bit a is set when a node depends on image axis a.
 class AxisMasks {
@@ -16,7 +21,7 @@ class AxisMasks {
 
  private:
   const Graph& graph_;
-  std::vector<uint8_t> known_;
+  std::vector<uint8_t> known_;  // by id, for the first nodes of the graph, which may go on growing
 };
 
 }  // namespace nb

@@ -58,9 +58,9 @@ class TexelLine {
 };
 
 // Slopes are taken at the texels and then blended as values are, which makes them centred and continuous.
-class Sampler {
+class TexelBlender {
  public:
-  Sampler(const LookupSpec& spec, const Values& place, const TexelReader& read_texel)
+  TexelBlender(const LookupSpec& spec, const Values& place, const TexelReader& read_texel)
       : spec_(spec),
         lines_{TexelLine(spec.axes[0], place[0], spec.nearest), TexelLine(spec.axes[1], place[1], spec.nearest)},
         read_texel_(read_texel) {}
@@ -130,7 +130,7 @@ class Sampler {
 }  // namespace
 
 Value look_up(const LookupSpec& spec, const Values& place, const TexelReader& read_texel) {
-  return Sampler(spec, place, read_texel).run();
+  return TexelBlender(spec, place, read_texel).run();
 }
 
 }  // namespace nb

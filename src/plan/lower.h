@@ -12,9 +12,10 @@ enum class Lowering : uint8_t {
 };
 
 struct Lowered {
-  Ids channels;
+  Ids channels;  // in the same graph, at Stage::Lowered
   Pool pool;
-  std::map<Id, CellStep> cell_steps;
+  std::map<Id, CellStep> cell_steps;  // by Call node
+  std::vector<KernelChoice> kernel_choices;
 };
 
 Lowered lower(Graph& graph, const Ids& channels, const InputFields& fields, Lowering mode);

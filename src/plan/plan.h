@@ -1,4 +1,12 @@
-// A plan: the work for each sample, and the axis tables that the host works out for it in double precision.
+// This folder rewrites a graph until a back end can run it. The result is a plan: the work for each sample, and the
+// axis tables that the host works out for it in double precision.
+//
+//   expressions -> tile.h, cross_fade.h   made to repeat, if that is asked for
+//               -> (a domain places them, and works out their derivatives)
+//               -> lower.h                noises become calls (choose_kernel.h), and look-ups become reads of fields
+//               -> hoist.h                what depends on one axis at most moves into tables: a Plan
+//               -> axis_tables.h          those tables, filled for one frame
+//               -> backend.h              bands of samples, stored as encoding.h says
 #pragma once
 
 #include "graph/evaluate.h"
@@ -6,6 +14,7 @@
 #include "noise/routines.h"
 #include "plan/encoding.h"
 #include "plan/input_field.h"
+#include "plan/kernel_choice.h"
 
 namespace nb {
 
@@ -23,8 +32,8 @@ struct CellStep {
 };
 
 struct TableRef {
-  size_t axis = 0;  // what is the same all over an image counts as depending on z
-  size_t index = 0;
+  size_t axis = 0;   // what is the same all over an image counts as depending on z
+  size_t index = 0;  // among the outputs of Plan::axes[axis]
 };
 
 struct Plan {
@@ -36,6 +45,7 @@ struct Plan {
   InputFields fields;                 // all that it was given; Routine::fields_read says which are read
   // A channel's sub-samples are summed, and divided by their count; or, for these, by the sum of another channel.
   std::map<size_t, size_t> divisors{};
+  std::vector<KernelChoice> kernel_choices{};  // one for each Noise node that the body or a table computes
 };
 
 // The channels may depend on the leaves that a renderer supplies, and on no others.

@@ -29,9 +29,9 @@ ScaledSum ScaledSums::as_written(Id coordinate) {
     if (graph_[id].op == Op::Fma && std::popcount(mask_of(a) | mask_of(b)) <= 1 && !masks_.is_hoisted(c.id())) {
       nudges = nudges + a * b;
       id = c.id();
-    } else if ((mask_of(b) & 3U) == 0) {
+    } else if ((mask_of(b) & kWithinSlice) == 0) {
       return {a, b, c + nudges};
-    } else if ((mask_of(a) & 3U) == 0) {
+    } else if ((mask_of(a) & kWithinSlice) == 0) {
       return {b, a, c + nudges};
     } else {
       break;

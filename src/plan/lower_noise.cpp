@@ -1,0 +1,138 @@
+#include "plan/lower_noise.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace nb {
+
+NoiseLowerer::NoiseLowerer(Graph& graph, const Ids& originals, const NoiseTables& tables, Lowering mode)
+    : graph_(graph),
+      tables_(tables),
+      mode_(mode),
+      masks_(graph),
+      sums_(graph, masks_),
+      linear_(analyse_samples(graph)),
+      choose_(mode, masks_, linear_) {
+  for (const Id id : originals) {
+    const Node& node = graph[id];
+    if (node.op == Op::Noise && graph.spec(node).total_order() == 1)
+      with_slopes_.emplace(graph.spec(node).underived(), node.args);
+  }
+}
+
+Value NoiseLowerer::lower(Id original, const Ids& coordinates) {
+  // Choose the kernel. A value and its slopes at the same point share one call.
+  const Node& node = graph_[original];
+  const NoiseSpec spec = with_table_sides(graph_.spec(node));
+  const bool with_slopes = spec.total_order() <= 1 && with_slopes_.contains({graph_.spec(node).underived(), node.args});
+  LoweredNoise& noise =
+      noises_[original] = {spec, choose_(spec, coordinates, with_slopes), slots_for(spec, coordinates)};
+  const KernelDecision& decision = noise.decision;
+  if (is_grid_lattice(noise)) return note_result(noise, call_factored(noise, 1.0, 0.0));
+
+  // Call the routine that works on each sample alone.
+  const NoiseSpec called = with_slopes ? spec.underived() : spec;
+  const Values results = decision.places_itself ? call_placed(called, with_slopes, coordinates, noise.slots)
+                                                : call(graph_, noise_routine(called, with_slopes), noise.slots);
+
+  // Tell the back end what it may share among a cell's samples.
+  if (decision.kernel == NoiseKernel::Cells) {
+    add_cell_step(results[0],
+                  {CellStep::Kind::Scattered, cell_word_routine(called), {}, sampler_routine(called, with_slopes)});
+  } else if (decision.kernel == NoiseKernel::Grid) {
+    add_cell_step(results[0], {CellStep::Kind::Worley, feature_point_routine(spec), decision.axes});
+  }
+
+  // The slopes follow the value, in the order of their axes.
+  if (!with_slopes || spec.total_order() == 0) return note_result(noise, results[0]);
+  const auto axis = static_cast<size_t>(std::ranges::find(spec.orders, 1) - spec.orders.begin());
+  return note_result(noise, results[1 + axis]);
+}
+
+std::optional<Value> NoiseLowerer::lower_octave(Id original, Value amplitude, Value addend) {
+  const auto found = noises_.find(original);
+  if (found == noises_.end() || !is_grid_lattice(found->second)) return std::nullopt;
+  return note_result(found->second, call_factored(found->second, amplitude, addend));
+}
+
+std::vector<KernelChoice> NoiseLowerer::choices_for(const Ids& channels) const {
+  const Ids needed = graph_.reachable(channels);
+  std::vector<KernelChoice> choices;
+  for (const auto& [original, noise] : noises_) {
+    const auto result =
+        std::ranges::find_if(noise.results, [&](Id id) { return std::ranges::binary_search(needed, id); });
+    if (result == noise.results.end()) continue;
+    choices.push_back({graph_.place_of(original), noise_name(noise.spec), kernel_name(noise.decision.kernel),
+                       noise.decision.reason, graph_.callee(graph_[graph_[*result].args[0]])});
+  }
+  return choices;
+}
+
+bool NoiseLowerer::is_grid_lattice(const LoweredNoise& noise) {
+  return noise.decision.kernel == NoiseKernel::Grid && family_of(noise.spec).corner != nullptr;
+}
+
+// A derivative may be constant, and then nothing is computed.
+Value NoiseLowerer::note_result(LoweredNoise& noise, Value result) {
+  if (!result.constant()) noise.results.push_back(result.id());
+  return result;
+}
+
+Values NoiseLowerer::slots_for(const NoiseSpec& spec, const Ids& coordinates) {
+  Values slots = uniform_slots(spec, tables_.start_of(spec));
+  for (size_t axis = 0; axis < spec.dims; ++axis) {
+    const double period = wrap_of(spec.periods) == Wrap::Straight ? spec.periods[axis][axis] : 0;
+    const Values parts = cell_and_fraction(coordinates[axis], period);
+    slots[slot::kCell + axis] = parts[0];
+    slots[slot::kFraction + axis] = parts[1];
+  }
+  return slots;
+}
+
+// The host splits what it works out itself, exactly at any distance from the origin.
+Values NoiseLowerer::cell_and_fraction(Id coordinate, double period) {
+  const Value x(graph_, coordinate);
+  if (is_on_host(coordinate)) {
+    const double whole_periods = period > 0 ? std::trunc(linear_(coordinate).offset / period) * period : 0;
+    return {to_int(floor(x) - whole_periods), x - floor(x)};
+  }
+  const ScaledSum sum = mode_ == Lowering::Shader ? ScaledSum{x} : sums_(coordinate);
+  return call(graph_, split_routine(), {sum.point, sum.scale, sum.shift});
+}
+
+// Olano's factorisation: the weights along the lane and the row each depend on one axis, and so become tables.
+Value NoiseLowerer::call_factored(const LoweredNoise& noise, Value amplitude, Value addend) {
+  const NoiseSpec& spec = noise.spec;
+  const GridAxes axes = noise.decision.axes;
+  Values slots = noise.slots;
+  const auto weights = [&](size_t axis) {
+    return blend_weights(spec.fade, slots[slot::kFraction + axis], spec.orders[axis]);
+  };
+  std::ranges::copy(weights(axes.lane), slots.begin() + slot::kLaneWeights);
+  std::ranges::copy(scaled(weights(axes.row), amplitude * lattice_scale(spec)), slots.begin() + slot::kRowWeights);
+  slots[slot::kAddend] = addend;
+
+  const Value result = call(graph_, factored_routine(spec, axes), slots)[0];
+  add_cell_step(result, {CellStep::Kind::Lattice, lattice_point_routine(spec, axes), axes});
+  return result;
+}
+
+// Hands over whole each coordinate that the host has not split, as the terms of a multiply-add.
+Values NoiseLowerer::call_placed(const NoiseSpec& spec, bool with_slopes, const Ids& coordinates, Values slots) {
+  for (size_t axis = 0; axis < spec.dims; ++axis) {
+    const bool is_split = is_on_host(coordinates[axis]);
+    const ScaledSum sum = is_split ? ScaledSum{slots[slot::kFraction + axis]} : sums_(coordinates[axis]);
+    if (!is_split) slots[slot::kCell + axis] = 0U;
+    slots[slot::kFraction + axis] = sum.point;
+    slots[slot::kScale + axis] = sum.scale;
+    slots[slot::kShift + axis] = sum.shift;
+  }
+  return call(graph_, placed_routine(spec, with_slopes), slots);
+}
+
+void NoiseLowerer::add_cell_step(Value result, CellStep step) {
+  NB_ASSERT(graph_[result.id()].op == Op::Result);
+  cell_steps_[graph_[result.id()].args[0]] = std::move(step);
+}
+
+}  // namespace nb

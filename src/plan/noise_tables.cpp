@@ -1,0 +1,45 @@
+#include "plan/noise_tables.h"
+
+#include "base/limits.h"
+#include "noise/family.h"
+
+namespace nb {
+namespace {
+
+// The spec with only what its table depends on; nothing when it needs no table.
+std::optional<NoiseSpec> table_key(const NoiseSpec& spec) {
+  const Family& family = family_of(spec);
+  if (family.table == nullptr || (spec.hash == Hash::Integer && spec.gradients != Gradients::Sphere))
+    return std::nullopt;
+  NoiseSpec key = spec.underived();
+  if (family.side == nullptr) key.periods = {};
+  return key;
+}
+
+}  // namespace
+
+NoiseTables::NoiseTables(const Graph& graph, const Ids& ids) {
+  // Count them all before any is made, so that too many are refused at once.
+  size_t words = 0;
+  for (const Id id : ids) {
+    if (graph[id].op != Op::Noise) continue;
+    const std::optional<NoiseSpec> key = table_key(with_table_sides(graph.spec(graph[id])));
+    if (!key || !starts_.emplace(*key, 0).second) continue;
+    words += family_of(*key).side != nullptr ? table_words(*key) : kHashTableWords;
+    if (words > limits::kTableWords) fail_limit(graph.place_of(id), "the words in noise tables", limits::kTableWords);
+  }
+
+  // Lay them end to end.
+  for (auto& [key, start] : starts_) {
+    start = static_cast<uint32_t>(pool_.size());
+    const Table table = family_of(key).table(key);
+    pool_.insert(pool_.end(), table.begin(), table.end());
+  }
+}
+
+uint32_t NoiseTables::start_of(const NoiseSpec& spec) const {
+  const std::optional<NoiseSpec> key = table_key(spec);
+  return key ? starts_.at(*key) : 0;
+}
+
+}  // namespace nb
