@@ -75,14 +75,20 @@ add_custom_command(
   COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/presets -DOUTPUT=${generated}/presets.cpp
     -P ${CMAKE_CURRENT_SOURCE_DIR}/preset/embed_presets.cmake
   DEPENDS ${presets} preset/embed_presets.cmake)
-add_folder(preset LEVEL 1 USES nb_lang INCLUDES ${NLOHMANN_JSON_INCLUDE_DIR} ALONE ${generated}/presets.cpp)
+add_folder(domain LEVEL 1 USES nb_plan nb_image)
+add_folder(engine LEVEL 3 USES nb_domain nb_cpu nb_gpu)
+add_folder(preset LEVEL 1 USES nb_lang nb_domain INCLUDES ${NLOHMANN_JSON_INCLUDE_DIR} ALONE ${generated}/presets.cpp)
 target_sources(nb_preset PRIVATE ${generated}/presets.cpp)
 
-add_folder(render LEVEL 1 USES nb_preset nb_cpu nb_gpu)
-add_folder(bake LEVEL 1 USES nb_render)
+add_folder(material LEVEL 1 USES nb_preset nb_engine)
+add_folder(output LEVEL 1 USES nb_preset nb_engine)
+add_folder(render LEVEL 1 USES nb_material nb_output)
+add_folder(settle LEVEL 1 USES nb_render)
+add_folder(export LEVEL 1 USES nb_render)
+add_folder(bake LEVEL 1 USES nb_settle)
 add_folder(terminal LEVEL 2 USES nb_image)
 add_folder(analysis LEVEL 2 USES nb_image INCLUDES ${KISSFFT_INCLUDE_DIR})
-add_folder(cli LEVEL 1 USES nb_bake nb_terminal nb_analysis INCLUDES ${CLI11_INCLUDE_DIR}
+add_folder(cli LEVEL 1 USES nb_bake nb_export nb_terminal nb_analysis INCLUDES ${CLI11_INCLUDE_DIR}
   EXCEPT cli/main.cpp ALONE cli/command_line.cpp)
 
 add_executable(noisebake cli/main.cpp)

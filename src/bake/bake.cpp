@@ -7,9 +7,11 @@
 #include "base/hash.h"
 #include "base/version.h"
 #include "image/compare.h"
+#include "output/depfile.h"
+#include "platform/cores.h"
+#include "platform/disk.h"
 #include "preset/options.h"
-#include "render/depfile.h"
-#include "render/hardware.h"
+#include "settle/settle.h"
 
 namespace nb {
 namespace {
@@ -68,11 +70,11 @@ bool is_reusable(const Record& record, const BakeJob& job, bool strict) {
 }
 
 int shared_threads(const std::vector<BakeJob>& jobs) {
-  Request fewest;
+  size_t fewest = SIZE_MAX;
   for (const BakeJob& job : jobs) {
-    if (job.threads > 0 && (fewest.threads == 0 || job.threads < fewest.threads)) fewest.threads = job.threads;
+    if (job.threads > 0) fewest = std::min(fewest, job.threads);
   }
-  return thread_count(fewest);
+  return static_cast<int>(fewest != SIZE_MAX ? fewest : platform::usable_cores());
 }
 
 void compare(BakeJob& job, const Outcome& outcome) {
@@ -177,15 +179,14 @@ void Bake::validate(BakeJob& job) {
     job.state = Current;
     return;
   }
-  auto render = std::make_unique<Render>(make_job(job.order, job.preset));
+  auto render = std::make_unique<Render>(settle_render(make_job(job.order, job.preset)));
   for (const PlannedFile& file : render->files()) {
     if (is_stream(file.path))
       fail(job.order.source.place, "a bake writes only files, and " + quote(file.path.string()) + " is not one");
     job.files.push_back(file.path);
   }
   const Texture& texture = render->texture();
-  if (job.is_mine && texture.images.empty() && !texture.positions &&
-      (kept_nodes_ += texture.graph->size() + 100) < kMostKeptNodes)
+  if (job.is_mine && texture.fields.empty() && (kept_nodes_ += texture.graph->size() + 100) < kMostKeptNodes)
     job.render = std::move(render);
 }
 
@@ -214,15 +215,10 @@ void Bake::check_collisions(const fs::path& manifest) const {
 }
 
 void Bake::make(BakeJob& job, bool alone) const {
-  if (!job.render) job.render = std::make_unique<Render>(make_job(job.order, job.preset));
-  std::error_code error;
-  const fs::path temporary = fs::temp_directory_path(error);
-  const Outcome outcome = job.render->run({options_.strict,
-                                           {},
-                                           !options_.check ? ""
-                                           : error         ? "/tmp"
-                                                           : temporary,
-                                           alone ? 0 : 1});
+  if (!job.render) job.render = std::make_unique<Render>(settle_render(make_job(job.order, job.preset)));
+  const Outcome outcome = job.render->run({.strict = options_.strict,
+                                           .scratch = options_.check ? platform::temporary_folder() : "",
+                                           .threads = alone ? 0 : 1});
   job.warnings = outcome.warnings;
   if (options_.check) return compare(job, outcome);
   std::vector<uint64_t> hashes;

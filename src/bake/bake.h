@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "bake/ledger.h"
+#include "preset/job.h"
 #include "preset/manifest.h"
 #include "render/render.h"
 

@@ -7,7 +7,7 @@
 #include "cli/console.h"
 #include "image/still.h"
 #include "preset/fields.h"
-#include "render/picture.h"
+#include "settle/settle.h"
 
 namespace nb {
 namespace {
@@ -24,13 +24,11 @@ Window square_of(Window window) {
   return window;
 }
 
-FloatImage render_square(Job job, uint64_t seed_offset) {
-  job.request.seed += seed_offset;
-  Texture texture = make_texture(job, {chosen_map(job)});
-  texture.geometry.window = square_of(texture.geometry.window);
-  texture.geometry.faces = 1;
-  std::vector<Message> repeated;
-  return render_floats(texture, job.request, repeated);
+Picture render_square(PictureSpec spec, uint64_t seed_offset) {
+  spec.material.seed += seed_offset;
+  spec.sampling.window = square_of(spec.sampling.window);
+  spec.sampling.faces = 1;
+  return render_picture(spec);
 }
 
 // A colour's luminance, or else the first channel.
@@ -51,6 +49,18 @@ Json statistics_json(const Statistics& s) {
                        {"deviation", s.deviation},
                        {"clipped", s.clipped},
                        {"histogram", Json::array_of(s.histogram)}});
+}
+
+Json picture_json(const Picture& picture, const Statistics& all, const std::array<double, 2>& range) {
+  Json channels = Json::array();
+  for (size_t channel = 0; channel < picture.samples.channels; ++channel)
+    channels.items.push_back(statistics_json(measure(picture.samples, channel, range)));
+  Json json = statistics_json(all);
+  json.add("channels", channels);
+  json.add("map", picture.map.name);
+  json.add("range", Json::array_of(range));
+  json.add("warnings", messages_json(picture.warnings));
+  return json;
 }
 
 std::string histogram_text(const Statistics& s) {
@@ -84,6 +94,13 @@ std::string report_text(const Json& json, const Statistics& all) {
   return text + histogram_text(all);
 }
 
+void write_sheet(const fs::path& path, const Format& format, const FloatImage& sheet) {
+  std::vector<std::unique_ptr<OutputFile>> files;
+  files.push_back(std::make_unique<OutputFile>(path, format.uses_module()));
+  write_still(*files[0], format, sheet);
+  OutputFile::commit(files);
+}
+
 Format sheet_format(const Json& output) {
   const std::string extension = fs::path(output.text.value).extension().string();
   const std::optional<Format> format =
@@ -96,48 +113,41 @@ Format sheet_format(const Json& output) {
 }  // namespace
 
 Exit run_analyze(const Invocation& invocation) {
+  // Read the options.
   const Json* const output = invocation.values.find("output");
   const Format format = output != nullptr ? sheet_format(*output) : Format{};
-  const size_t seeds = invocation.values.find("seeds") != nullptr
-                           ? as_count(*invocation.values.find("seeds"), 1, 1000, "the seeds of a spectrum")
-                           : 8;
+  const Json* const seed_count = invocation.values.find("seeds");
+  const size_t seeds = seed_count != nullptr ? as_count(*seed_count, 1, 1000, "the seeds of a spectrum") : 8;
   Job job = make_job(invocation.order());
   job.request.frames = 0;
-  const Texture texture = make_texture(job, {chosen_map(job)});
-  const TextureMap& map = texture.maps[0];
-  const Geometry& geometry = texture.geometry;
-  const size_t side = square_of(geometry.window).size[0];
+  const PictureSpec spec = settle_picture(job);
+  const SamplingSpec& sampling = spec.sampling;
+  const size_t side = square_of(sampling.window).size[0];
   if (side < kSmallestSide && output != nullptr) fail(output->place(), "a spectrum needs at least 8x8 samples");
-  std::vector<Message> warnings;
-  const FloatImage image = render_floats(texture, job.request, warnings);
-  warn(invocation, warnings);
 
-  std::array<double, 2> range = range_of(map.type, job.request.range.value_or(map.range));
-  if (job.request.auto_range) range = {std::ranges::min(image.values), std::ranges::max(image.values)};
-  const Statistics all = measure(image, {}, range);
-  Json json = statistics_json(all);
-  Json channels = Json::array();
-  for (size_t channel = 0; channel < image.channels; ++channel)
-    channels.items.push_back(statistics_json(measure(image, channel, range)));
-  json.add("channels", channels);
-  json.add("map", map.name);
-  json.add("range", Json::array_of(range));
-  json.add("warnings", messages_json(warnings));
+  // Measure the whole window.
+  const Picture picture = render_picture(spec);
+  warn(invocation, picture.warnings);
+  std::array<double, 2> range = range_of(picture.map.type, picture.map.range);
+  if (job.request.auto_range)
+    range = {std::ranges::min(picture.samples.values), std::ranges::max(picture.samples.values)};
+  const Statistics all = measure(picture.samples, {}, range);
+  Json json = picture_json(picture, all, range);
+
+  // Average the spectrum of its middle over several seeds.
   if (side >= kSmallestSide) {
-    Spectrum spectrum(side, geometry.tile[0] && geometry.tile[1] && !geometry.corners && geometry.size[0] == side &&
-                                geometry.size[1] == side);
-    for (size_t seed = 0; seed < seeds; ++seed) spectrum.add(one_channel(render_square(job, seed), map.type));
-    const double units = static_cast<double>(side) * geometry.step(0);
+    const bool is_one_tile =
+        sampling.tile[0] && sampling.tile[1] && sampling.size[0] == side && sampling.size[1] == side;
+    Spectrum spectrum(side, is_one_tile && !sampling.corners);
+    const Picture first = render_square(spec, 0);
+    for (size_t seed = 0; seed < seeds; ++seed)
+      spectrum.add(one_channel((seed == 0 ? first : render_square(spec, seed)).samples, picture.map.type));
+    const double units = static_cast<double>(side) * sampling.step(0);
     json.add("peak_frequency", static_cast<double>(spectrum.peak()) / units);
     json.add("anisotropy", spectrum.anisotropy());
-    if (output != nullptr) {
-      std::vector<std::unique_ptr<OutputFile>> files;
-      files.push_back(std::make_unique<OutputFile>(output->text.value, format.uses_module()));
-      write_still(*files[0], format,
-                  draw_sheet(as_displayed(render_square(job, 0), map, job.request), spectrum, units));
-      OutputFile::commit(files);
-    }
+    if (output != nullptr) write_sheet(output->text.value, format, draw_sheet(as_displayed(first), spectrum, units));
   }
+
   if (output == nullptr || output->text.value != "-")
     print(invocation.is_on("json") ? json.pretty() + "\n" : report_text(json, all));
   return Exit::Done;

@@ -3,7 +3,8 @@
 #include "bake/bake.h"
 #include "base/limits.h"
 #include "cli/console.h"
-#include "render/diagnose.h"
+#include "material/diagnose.h"
+#include "settle/settle.h"
 
 namespace nb {
 namespace {
@@ -28,8 +29,8 @@ std::vector<Message> check(const Order& order) {
     return {};
   }
   const Job job = make_job(order);
-  Texture texture = make_texture(job, keys_of(job.preset->maps));
-  make_plan(texture.graph, texture.channels(), texture.images);
+  Texture texture = make_texture(settle_material(job, keys_of(job.preset->maps)), settle_sampling(job.request));
+  passes_for_floats(texture);  // planning has limits of its own
   if (const auto warning = precision_warning(texture)) texture.warnings.push_back(*warning);
   return texture.warnings;
 }

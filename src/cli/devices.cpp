@@ -1,6 +1,7 @@
 #include "cli/console.h"
+#include "cpu/kernels.h"
 #include "gpu/opencl_backend.h"
-#include "render/hardware.h"
+#include "platform/cores.h"
 
 namespace nb {
 
@@ -11,10 +12,10 @@ Exit run_devices(const Invocation& invocation) {
                                          {"name", "cpu"},
                                          {"kind", "cpu"},
                                          {"exact", true},
-                                         {"threads", usable_cores()},
+                                         {"threads", platform::usable_cores()},
                                          {"isa", Json::array_of(sets)}})});
-  std::string text =
-      column("cpu", 12) + std::to_string(usable_cores()) + " threads; --isa " + join(sets, ", ") + "; bit-exact\n";
+  std::string text = column("cpu", 12) + std::to_string(platform::usable_cores()) + " threads; --isa " +
+                     join(sets, ", ") + "; bit-exact\n";
   for (const Device& device : opencl_devices().devices) {
     const std::string id = "opencl:" + std::to_string(list.items.size() - 1);
     list.items.push_back(Json::object({{"device", id},

@@ -1,7 +1,8 @@
 #include "cli/console.h"
+#include "export/shader.h"
 #include "image/output_file.h"
 #include "preset/fields.h"
-#include "render/shader.h"
+#include "settle/settle.h"
 
 namespace nb {
 namespace {
@@ -26,7 +27,9 @@ Exit run_export(const Invocation& invocation) {
   const Json* const output = invocation.values.find("output");
   const Job job = make_job(invocation.order());
   check_outputs(job, {table, output});
-  const Shader shader = export_shader(job, is_glsl ? Language::Glsl : Language::OpenCl, is_glsl && table != nullptr);
+  const Words maps = job.request.map.empty() ? keys_of(job.preset->maps) : Words{chosen_map(job)};
+  const Shader shader = export_shader(settle_material(job, maps), settle_sampling(job.request),
+                                      is_glsl ? Language::Glsl : Language::OpenCl, is_glsl && table != nullptr);
   if (table != nullptr && shader.table.empty())
     fail(table->place(), "this option would have no effect: it is for GLSL that reads a look-up table");
   warn(invocation, shader.warnings);

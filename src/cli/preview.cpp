@@ -8,8 +8,7 @@
 #include "image/reduce.h"
 #include "platform/terminal.h"
 #include "preset/fields.h"
-#include "render/picture.h"
-#include "render/render.h"
+#include "settle/settle.h"
 #include "terminal/paint.h"
 
 namespace nb {
@@ -42,29 +41,36 @@ FloatImage side_by_side(const FloatImage& slices) {
   return row;
 }
 
-// Renders the same box with only as many samples as the window shows, unless the samples themselves were chosen.
-FloatImage picture_of(Job job, Protocol protocol, const Screen& screen, std::vector<Message>& warnings) {
+// The same box, with `size` samples.
+PictureSpec resampled(Job job, const SamplingSpec& whole, const Size3& size, Protocol protocol) {
   Request& request = job.request;
-  request.frames = 0;
-  const ImagePtr positions = load_positions(request);
-  const Geometry whole = make_geometry(request, positions.get());
+  if (whole.is_box())
+    request.extent.assign(whole.extent.begin(), whole.extent.end() - (whole.is_volume || whole.tile[2] ? 0 : 1));
+  if (!request.stated.contains("samples")) request.samples = protocol >= Protocol::TrueColor ? 2 : 1;
+  request.size = size;
+  request.has_shape = true;
+  request.is_volume = whole.is_volume;
+  request.stated.insert({"size", "samples"});
+
+  // The few slices that are shown lie far apart, and must not be averaged over that depth.
+  PictureSpec spec = settle_picture(job);
+  spec.sampling.window.subsamples[2] = 1;
+  return spec;
+}
+
+// Renders only as many samples as the window shows, unless the samples themselves were chosen.
+FloatImage picture_of(Job job, Protocol protocol, const Screen& screen, std::vector<Message>& warnings) {
+  job.request.frames = 0;
+  const PictureSpec asked = settle_picture(job);
+  const SamplingSpec& whole = asked.sampling;
   const size_t panels = std::min(whole.window.size[2], kSlices) * whole.faces;
-  const bool is_fixed = positions || request.region;
+  const bool is_fixed = whole.positions || job.request.region;
   const Size3 size =
-      fitted(whole.window.size, panels, screen.room(protocol), !is_fixed && !request.stated.contains("size"));
-  if (!is_fixed) {
-    if (whole.is_box())
-      request.extent.assign(whole.extent.begin(), whole.extent.end() - (whole.is_volume || whole.tile[2] ? 0 : 1));
-    if (!request.stated.contains("samples")) request.samples = protocol >= Protocol::TrueColor ? 2 : 1;
-    request.size = size;
-    request.has_shape = true;
-    request.is_volume = whole.is_volume;
-    request.stated.insert({"size", "samples"});
-  }
-  Texture texture = make_texture(job, request.view == View::None ? Words{chosen_map(job)} : Words{});
-  if (!is_fixed) texture.geometry.window.subsamples[2] = 1;
-  const FloatImage shown = as_displayed(render_floats(texture, request, warnings), texture.maps[0], request);
-  return side_by_side(reduced(shown, {size[0], size[1], panels}, {}));
+      fitted(whole.window.size, panels, screen.room(protocol), !is_fixed && !job.request.stated.contains("size"));
+
+  const Picture picture = render_picture(is_fixed ? asked : resampled(job, whole, size, protocol));
+  warnings = picture.warnings;
+  return side_by_side(reduced(as_displayed(picture), {size[0], size[1], panels}, {}));
 }
 
 uint64_t content_of(const std::vector<fs::path>& files) {

@@ -1,7 +1,6 @@
-#include "render/render.h"
-
 #include "cli/console.h"
 #include "platform/terminal.h"
+#include "settle/settle.h"
 
 namespace nb {
 namespace {
@@ -10,7 +9,7 @@ Json file_json(const PlannedFile& file) {
   Json json = Json::object({{"path", file.path.string()}});
   if (file.target == nullptr) return json;
   const Layout& layout = file.target->layout;
-  json.add("map", file.target->layered ? "all" : file.target->maps[0]);
+  json.add("map", file.target->is_layered ? "all" : file.target->maps[0]);
   json.add("format", file.target->format.name());
   json.add("size", Json::array_of(std::span(layout.size).first(layout.is_volume ? 3 : 2)));
   json.add("channels", layout.channels.size());
@@ -23,12 +22,12 @@ std::string excerpt(const Place& place) {
   return place.source ? shorten(place.source->text.substr(place.offset, place.length)) : "";
 }
 
-Json report(const Render& render, const Outcome& outcome, double seconds) {
+Json report(const Job& job, const Render& render, const Outcome& outcome, double seconds) {
   Json files = Json::array();
   for (const PlannedFile& file : render.files()) {
     Json& json = files.items.emplace_back(file_json(file));
     if (file.target != nullptr && file.target->layout.type == MapType::Data && is_integer(file.target->layout.dtype))
-      json.add("range", Json::array_of(render.texture().find(file.target->maps[0])->range));
+      json.add("range", Json::array_of(outcome.ranges.at(file.target)));
   }
   Json nudges = Json::array();
   for (const Nudge& nudge : render.texture().nudges) {
@@ -38,8 +37,8 @@ Json report(const Render& render, const Outcome& outcome, double seconds) {
                                          {"from", nudge.from},
                                          {"to", nudge.to}}));
   }
-  return Json::object({{"preset", render.job().preset->document.name},
-                       {"seed", Json(Json::Kind::Number, {render.job().request.seed_text})},
+  return Json::object({{"preset", job.preset->document.name},
+                       {"seed", Json(Json::Kind::Number, {job.request.seed_text})},
                        {"files", files},
                        {"device", outcome.device},
                        {"threads", static_cast<size_t>(outcome.threads)},
@@ -53,7 +52,8 @@ Json report(const Render& render, const Outcome& outcome, double seconds) {
 
 Exit run_render(const Invocation& invocation) {
   ProgressBar bar(invocation);
-  Render render(make_job(invocation.order()));
+  const Job job = make_job(invocation.order());
+  const Render render(settle_render(job));
   const Outcome outcome = render.run({invocation.is_on("strict"), [&](double done) { bar.show(done); }});
   OutputFile::commit(outcome.drafts);
   bar.clear();
@@ -65,14 +65,14 @@ Exit run_render(const Invocation& invocation) {
     }
   }
   // Names that the user did not choose are worth saying.
-  if (invocation.is_on("verbose") || (render.job().request.outputs.empty() && outcome.paths.size() <= 8 &&
-                                      platform::is_terminal(platform::Stream::Error))) {
+  if (invocation.is_on("verbose") ||
+      (job.request.outputs.empty() && outcome.paths.size() <= 8 && platform::is_terminal(platform::Stream::Error))) {
     for (const fs::path& path : outcome.paths) tell(invocation, "wrote " + printable(path.string()));
   }
   tell_more(invocation, "rendered on " + printable(outcome.device) + " with " + std::to_string(outcome.threads) +
                             (outcome.threads == 1 ? " thread in " : " threads in ") + number_text(bar.seconds(), 3) +
                             " s");
-  if (invocation.is_on("json")) print(report(render, outcome, bar.seconds()));
+  if (invocation.is_on("json")) print(report(job, render, outcome, bar.seconds()));
   return Exit::Done;
 }
 

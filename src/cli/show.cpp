@@ -1,9 +1,9 @@
 #include "cli/console.h"
 #include "image/module.h"
+#include "output/depfile.h"
 #include "preset/fields.h"
 #include "preset/options.h"
 #include "preset/parameter.h"
-#include "render/depfile.h"
 
 namespace nb {
 namespace {

@@ -11,7 +11,7 @@ FloatImage weighted_by_alpha(const FloatImage& image) {
   for (size_t sample = 0; sample < count_of(image.size); ++sample) {
     const float* const from = &image.values[sample * image.channels];
     float* const to = &weighted.values[sample * weighted.channels];
-    const float weight = std::clamp(from[alpha], static_cast<float>(kLeastAlphaWeight), 1.0F);
+    const float weight = alpha_weight(from[alpha]);
     for (size_t channel = 0; channel < alpha; ++channel) to[channel] = from[channel] * weight;
     to[alpha] = from[alpha];
     to[alpha + 1] = weight;

@@ -7,6 +7,9 @@ namespace nb {
 
 using Point = std::array<double, 3>;
 
+// How a map of one channel is written: as red or as luminance in EXR, or three times over.
+enum class ChannelNaming : uint8_t { R, Y, Rgb };
+
 struct Layout {
   Size3 size{1, 1, 1};
   bool is_volume = false;               // else size[2] is 1

@@ -7,11 +7,6 @@
 namespace nb {
 namespace {
 
-struct Tap {
-  size_t index;
-  float weight;
-};
-
 // The samples of the larger image that a filter may reach.
 struct Reach {
   int64_t first;
@@ -66,8 +61,7 @@ FloatImage reduced_along(const FloatImage& image, size_t axis, size_t to, const 
   result.values.resize(count_of(result.size) * image.channels);
   size_t stride = image.channels;
   for (size_t inner = 0; inner < axis; ++inner) stride *= image.size[inner];
-  std::vector<std::vector<Tap>> taps;
-  for (size_t target = 0; target < to; ++target) taps.push_back(taps_for(target, from, to, rule));
+  const AxisTaps taps = taps_along(from, to, rule);
   for (size_t line = 0; line < result.values.size() / stride; ++line) {
     float* const out = &result.values[line * stride];
     for (const Tap& tap : taps[line % to]) {
@@ -79,6 +73,12 @@ FloatImage reduced_along(const FloatImage& image, size_t axis, size_t to, const 
 }
 
 }  // namespace
+
+AxisTaps taps_along(size_t from, size_t to, const AxisRule& rule) {
+  AxisTaps taps;
+  for (size_t target = 0; target < to; ++target) taps.push_back(taps_for(target, from, to, rule));
+  return taps;
+}
 
 FloatImage reduced(const FloatImage& image, const Size3& size, const AxisRules& rules) {
   FloatImage result;

@@ -16,7 +16,17 @@ struct AxisRule {
 };
 using AxisRules = std::array<AxisRule, 3>;
 
-// Filters with a tent as wide as two of the new samples. Panels mix only once there are fewer samples than panels.
+struct Tap {
+  size_t index;
+  float weight;
+};
+// For each new sample along an axis, the old ones that it sums, in that order.
+using AxisTaps = std::vector<std::vector<Tap>>;
+
+// A tent as wide as two of the new samples. Panels mix only once there are fewer samples than panels.
+AxisTaps taps_along(size_t from, size_t to, const AxisRule& rule);
+
+// Filters along z, then y, then x.
 FloatImage reduced(const FloatImage& image, const Size3& size, const AxisRules& rules);
 
 Size3 level_size(Size3 size, size_t level);

@@ -117,10 +117,6 @@ void set_device(const Json& json, Request& request) {
 
 }  // namespace
 
-void Request::refuse(const std::string& option, const std::string& reason) const {
-  if (demanded.contains(option)) fail(place_of(option), "this option would have no effect: " + reason);
-}
-
 const std::vector<RenderOption>& render_options() {
   using enum RenderOption::Shape;
   using enum RenderOption::Group;
@@ -179,7 +175,7 @@ const std::vector<RenderOption>& render_options() {
       {"dtype", kFiles, Word, "", "How samples are stored",
        [](J j, R r) { r.dtype = static_cast<DType>(as_choice(j, kDTypeNames)); }, kDTypeNames},
       {"channels", kFiles, Word, "", "Write a one-channel map as R or Y in EXR, or as RGB anywhere",
-       [](J j, R r) { r.channels = static_cast<Channels>(as_choice(j, kChannels)); }, kChannels},
+       [](J j, R r) { r.channels = static_cast<ChannelNaming>(as_choice(j, kChannels)); }, kChannels},
       {"atlas", kFiles, Numbers, "COLSxROWS", "Put slices, faces or frames on one sheet", set_atlas},
       {"mips", kFiles, Flag, "", "Add mip levels (KTX2, DDS, EXR)", [](J j, R r) { r.mips = as_flag(j); }},
       {"flip-y", kFiles, Flag, "", "Store the bottom row first", [](J j, R r) { r.flip_y = as_flag(j); }},

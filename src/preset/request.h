@@ -5,16 +5,15 @@
 #include <set>
 #include <span>
 
+#include "base/demand.h"
 #include "base/files.h"
+#include "domain/sampling_spec.h"
 #include "image/layout.h"
 #include "preset/json.h"
 
 namespace nb {
 
 enum class Plane : uint8_t { Xy, Xz, Yz };
-enum class Domain : uint8_t { Flat, Equirect, Cubemap, Positions };
-enum class View : uint8_t { Ball, Cube, Flat, None };
-enum class Channels : uint8_t { R, Y, Rgb };
 
 struct Region {
   Size3 start{};
@@ -60,7 +59,7 @@ struct Request {
   std::optional<MapType> type{};
   std::optional<std::array<double, 2>> range{};
   bool auto_range = false;
-  Channels channels = Channels::R;
+  ChannelNaming channels = ChannelNaming::R;
   std::optional<std::array<size_t, 2>> atlas{};
   bool mips = false;
   bool flip_y = false;
@@ -83,8 +82,9 @@ struct Request {
 
   Json size_json() const { return Json::array_of(std::span(size).first(is_volume ? 3 : 2)); }
   Place place_of(const std::string& option) const { return places.contains(option) ? places.at(option) : Place{}; }
+  Demand demand(const std::string& option) const { return {place_of(option), demanded.contains(option)}; }
   // For an option that can have no effect here: an error if it was demanded.
-  void refuse(const std::string& option, const std::string& reason) const;
+  void refuse(const std::string& option, const std::string& reason) const { demand(option).refuse(reason); }
 };
 
 }  // namespace nb

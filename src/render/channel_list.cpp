@@ -6,20 +6,25 @@
 
 namespace nb {
 
-bool has_opacity(const TextureMap& map, const Request& request) {
-  return has_alpha(map.type, map.channels.size()) && !request.packed_alpha;
-}
-
-size_t ChannelList::add(const TextureMap& map, const Ids& ids, Encoding encoding) {
+size_t ChannelList::add(const Map& map, const Ids& ids, Encoding encoding) {
   const Value alpha(*texture_.graph, map.channels.back());
   std::optional<Id> weight;
-  if (has_opacity(map, request_) && !alpha.constant() && count_of(texture_.geometry.window.subsamples) > 1)
+  if (map.has_opacity && !alpha.constant() && count_of(texture_.sampling.window.subsamples) > 1)
     weight = confine(alpha, kLeastAlphaWeight, 1.0).id();
   for (size_t k = 0; k < ids.size(); ++k)
     encoding.channels.push_back(channel(ids[k], k + 1 < ids.size() ? weight : std::nullopt));
-  encodings.push_back(encoding);
-  maps.push_back(&map);
-  return encodings.size() - 1;
+  encodings_.push_back(encoding);
+  return encodings_.size() - 1;
+}
+
+std::vector<size_t> ChannelList::add_planes(size_t encoding) {
+  const std::vector<size_t> channels = encodings_[encoding].channels;
+  std::vector<size_t> planes;
+  for (const size_t number : channels) {
+    planes.push_back(encodings_.size());
+    encodings_.push_back({{number}});
+  }
+  return planes;
 }
 
 size_t ChannelList::channel(Id id, std::optional<Id> weight) {
@@ -28,7 +33,7 @@ size_t ChannelList::channel(Id id, std::optional<Id> weight) {
   return static_cast<size_t>(std::ranges::find(channels_, wanted) - channels_.begin());
 }
 
-Plan ChannelList::plan() const {
+PlanPass ChannelList::pass(const std::string& name, const SamplingSpec& sampling) const {
   Graph& graph = *texture_.graph;
   Ids outputs(channels_.size());
   std::map<size_t, size_t> divisors;
@@ -39,9 +44,9 @@ Plan ChannelList::plan() const {
     divisors[k] = outputs.size();
     outputs.push_back(*weight);
   }
-  Plan plan = make_plan(texture_.graph, outputs, texture_.images);
+  Plan plan = make_plan(texture_.graph, outputs, texture_.fields);
   plan.divisors = divisors;
-  return plan;
+  return {name, plan, encodings_, sampling};
 }
 
 }  // namespace nb

@@ -17,12 +17,12 @@ void share_cube_edges(Values& index, double last) {
 
 }  // namespace
 
-Value dither_noise(Graph& graph, const Geometry& geometry) {
+Value dither_noise(Graph& graph, const SamplingSpec& sampling) {
   Values index = leaves(graph, Leaf::Pixel);
-  if (geometry.corners && geometry.domain == Domain::Cubemap) share_cube_edges(index, geometry.intervals(0));
+  if (sampling.corners && sampling.domain == Domain::Cubemap) share_cube_edges(index, sampling.intervals(0));
   Value hash = 0x2545F491U;
   for (size_t axis = 3; axis-- > 0;) {
-    const Value number = geometry.corners ? mod(index[axis], geometry.intervals(axis)) : index[axis];
+    const Value number = sampling.corners ? mod(index[axis], sampling.intervals(axis)) : index[axis];
     hash = remix((hash + to_int(number)) * 0x9E3779B1U);
   }
   return fma(to_float(hash >> 20U), 0x1p-12, 0x1p-13);

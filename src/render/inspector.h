@@ -1,34 +1,33 @@
 // Watches the samples go by for NaN, clipping and blank images.
 #pragma once
 
-#include "render/sweep.h"
-#include "render/texture.h"
+#include "render/passes.h"
 
 namespace nb {
 
-class Inspector {
+class Inspector : public BandReader {
  public:
-  // `maps` has one entry for each encoding.
-  Inspector(const Texture& texture, const std::vector<Encoding>& encodings, std::vector<const TextureMap*> maps);
+  Inspector(const Texture& texture, const PlanPass& pass, const std::vector<StoredMap>& stored);
 
-  // Takes the pieces in order. Fails at the first sample that is NaN or infinite.
-  void inspect(const Piece& piece);
+  // Fails at the first sample that is NaN or infinite.
+  void deliver(const RenderedBand& rendered) override;
   std::vector<Message> warnings() const;
 
  private:
-  struct Tally {
+  struct Watched {
+    size_t number = 0;
+    const Encoding& encoding;
+    const Map& map;
     size_t clipped = 0;
-    Bytes first{};
-    bool constant = true;
+    Bytes first_sample{};
+    bool is_constant = true;
   };
 
-  [[noreturn]] void fail_not_finite(const Piece& piece, size_t encoding) const;
-  std::optional<Message> warning(size_t encoding) const;
+  [[noreturn]] void fail_not_finite(const RenderedBand& rendered, const Watched& watched) const;
+  std::optional<Message> warning(const Watched& watched) const;
 
   const Texture& texture_;
-  const std::vector<Encoding>& encodings_;
-  std::vector<const TextureMap*> maps_;
-  std::vector<Tally> tallies_;
+  std::vector<Watched> watched_;
   size_t samples_ = 0;
 };
 

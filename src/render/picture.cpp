@@ -1,48 +1,63 @@
 #include "render/picture.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "base/limits.h"
-#include "cpu/cpu_backend.h"
-#include "render/channel_list.h"
-#include "render/diagnose.h"
-#include "render/hardware.h"
+#include "cpu/row_encoder.h"
+#include "engine/collector.h"
+#include "material/at_point.h"
+#include "material/diagnose.h"
 #include "render/inspector.h"
-#include "render/surveyor.h"
 
 namespace nb {
 
-FloatImage render_floats(const Texture& texture, const Request& request, std::vector<Message>& warnings) {
-  const TextureMap& map = texture.maps[0];
-  const Geometry& geometry = texture.geometry;
-  if (geometry.sample_count() / static_cast<double>(count_of(geometry.window.subsamples)) > limits::kHeldSamples) {
-    fail_limit(request.place_of("size"), "the samples that are analysed or previewed", limits::kHeldSamples);
-  }
-  if (request.device.starts_with("opencl")) request.refuse("isa", "OpenCL does the work");
-  if (map.type != MapType::Data) request.refuse("range", "it is for data maps");
-  ChannelList list(texture, request);
-  list.add(map, map.channels, {});
-  const std::vector<Encoding>& encodings = list.encodings;
-  const Plan plan = list.plan();
-  warnings = texture.warnings;
-  if (const auto warning = precision_warning(texture)) warnings.push_back(*warning);
-  Inspector inspector(texture, encodings, {&map});
-  const auto backend = choose_backend(request, plan, encodings, geometry, warnings);
-  FloatImage image = collect({plan, encodings, geometry, *backend, thread_count(request), Surveyor(texture)},
-                             [&](const Piece& piece) { inspector.inspect(piece); })[0];
-  for (const Message& warning : inspector.warnings()) warnings.push_back(warning);
-  return image;
+Picture render_picture(const PictureSpec& spec) {
+  const Texture texture = make_texture(spec.material, spec.sampling);
+  Picture picture{texture.maps.at(0), {}, texture.warnings};
+  if (spec.sampling.sample_count() > limits::kHeldSamples)
+    fail_limit(spec.sampling.size_place, "the samples that are analysed or previewed", limits::kHeldSamples);
+  if (picture.map.type != MapType::Data) spec.material.range.demand.refuse("it is for data maps");
+  if (const std::optional<Message> warning = precision_warning(texture)) picture.warnings.push_back(*warning);
+
+  const RenderPasses passes = passes_for_floats(texture);
+  Run run(passes.graph, spec.device, picture.warnings);
+  Inspector inspector(texture, run.samples(), passes.stored);
+  Collector collector(run.samples());
+  run.sweep({&inspector, &collector});
+
+  picture.samples = collector.take_image();
+  for (const Message& warning : inspector.warnings()) picture.warnings.push_back(warning);
+  return picture;
 }
 
-FloatImage as_displayed(const FloatImage& image, const TextureMap& map, const Request& request) {
-  Encoding encoding{std::vector<size_t>(image.channels), DType::U8, map.type,
-                    request.range.value_or(map.range),   {},        true};
-  if (request.auto_range) {
+std::vector<float> values_at_point(const Material& material, const SamplingSpec& sampling, const Point& point) {
+  SamplingSpec one_sample = still_at(sampling, sampling.time_of(0));
+  one_sample.window = {};
+  one_sample.faces = 1;
+  const PassGraph passes = passes_for_floats(place_at_point(material, one_sample, as_values(point))).graph;
+
+  std::vector<Message> none;
+  Run run(passes, {}, none);
+  Collector collector(run.samples());
+  run.sweep({&collector});
+  return collector.take_image().values;
+}
+
+FloatImage as_displayed(const Picture& picture) {
+  // Encode it as a PNG would be.
+  const FloatImage& image = picture.samples;
+  Encoding encoding{.channels = std::vector<size_t>(image.channels),
+                    .dtype = DType::U8,
+                    .type = picture.map.type,
+                    .range = picture.map.range,
+                    .renormalise = true};
+  if (picture.map.measures_range) {
     const auto [low, high] = std::ranges::minmax(image.values);
     encoding.range = {low, high > low ? high : low + 1};
   }
   const Bytes levels = encode_image(image, encoding);
+
+  // Lay its levels over the checkerboard.
   FloatImage shown{image.size, 3};
   shown.values.reserve(count_of(image.size) * 3);
   for (size_t sample = 0; sample < count_of(image.size); ++sample) {

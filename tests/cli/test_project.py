@@ -14,9 +14,11 @@ LEVELS = [
     {"graph", "image"},
     {"noise", "codegen", "analysis", "terminal", "module"},
     {"plan"},
-    {"lang", "cpu", "gpu"},
-    {"preset"},
+    {"lang", "cpu", "gpu", "domain"},
+    {"preset", "engine"},
+    {"material", "output"},
     {"render"},
+    {"settle", "export"},
     {"bake"},
     {"cli"},
 ]
@@ -37,13 +39,21 @@ def test_only_the_platform_folder_reaches_the_operating_system():
     libraries += ("omp.h", "openjpeg.h", "tiffio.h", "zlib.h")
     found = []
     for path in [*(ROOT / "src").glob("*/*.cpp"), *(ROOT / "src").glob("*/*.h")]:
-        if path.parent.name in ("platform", "render"):
+        if path.parent.name == "platform":
             continue
         text = path.read_text()
         headers = re.findall(r"#include <(.+\..+|csignal)>", text)
         found += [(path, header) for header in headers if not header.startswith(libraries)]
         found += [(path, name) for name in re.findall(r'"/(?:proc|dev|sys)/[^"]*"', text)]
     assert found == []
+
+
+def test_options_are_judged_in_one_place():
+    """Below settle, nothing reads an option by its spelling."""
+    knowing = {
+        path.parent.name for path in (ROOT / "src").glob("*/*") if re.search(r"\b(Request|Job)\b", path.read_text())
+    }
+    assert knowing == {"preset", "settle", "bake", "cli"}
 
 
 def test_the_function_reference_is_current():

@@ -1,19 +1,17 @@
 // What the fuzz targets share. Only nb::Error may come of bad input.
 #pragma once
 
-#include "render/picture.h"
+#include "settle/settle.h"
 
 namespace nb {
 
 // Takes the job as far as a few samples of each map.
 inline void exercise(Job job) {
   if (!job.images.empty() || !job.request.positions.empty()) return;
-  Texture texture = make_texture(job, keys_of(job.preset->maps));
-  texture.geometry.window = {{}, {3, 2, 1}};
-  texture.geometry.frames = texture.geometry.faces = 1;
-  job.request.threads = 1;
-  std::vector<Message> warnings;
-  render_floats(texture, job.request, warnings);
+  PictureSpec spec{settle_sampling(job.request), settle_material(job, keys_of(job.preset->maps)), {}};
+  spec.sampling.window = {{}, {3, 2, 1}};
+  spec.sampling.frames = spec.sampling.faces = 1;
+  render_picture(spec);
 }
 
 template <class Read>

@@ -4,7 +4,7 @@
 
 #include "base/hash.h"
 #include "cpu/cpu_backend.h"
-#include "render/picture.h"
+#include "settle/settle.h"
 
 namespace nb {
 namespace {
@@ -15,12 +15,12 @@ uint64_t hash_of(const Order& order, const KernelSet& kernels) {
   job.request.threads = 1;
   uint64_t hash = 0;
   for (const auto& entry : job.preset->maps) {
-    const Texture texture = make_texture(job, {entry.first});
-    std::vector<Message> warnings;
-    const FloatImage image = render_floats(texture, job.request, warnings);
+    job.request.map = entry.first;
+    const Picture picture = render_picture(settle_picture(job));
+    const FloatImage& image = picture.samples;
     hash = hash_bytes({reinterpret_cast<const char*>(image.values.data()), image.values.size() * sizeof(float)}, hash);
     for (const DType dtype : {DType::U16, DType::F16}) {
-      const Bytes bytes = encode_image(image, {std::vector<size_t>(image.channels), dtype, texture.maps[0].type});
+      const Bytes bytes = encode_image(image, {std::vector<size_t>(image.channels), dtype, picture.map.type});
       hash = hash_bytes(std::string(bytes.begin(), bytes.end()), hash);
     }
   }

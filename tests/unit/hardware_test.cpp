@@ -1,4 +1,4 @@
-#include "render/hardware.h"
+#include "platform/cores.h"
 
 #include <gtest/gtest.h>
 #include <unistd.h>
@@ -14,9 +14,9 @@ TEST(Hardware, TakesTheTightestQuotaOfEitherCgroupVersion) {
   replace_file(root / "jobs/mine/cpu.max", "max 100000\n");
   replace_file(root / "cpu,cpuacct/cpu.cfs_quota_us", "400000\n");
   replace_file(root / "cpu,cpuacct/cpu.cfs_period_us", "100000\n");
-  EXPECT_EQ(cgroup_quota(root, "0::/jobs/mine\n"), 3U);
-  EXPECT_EQ(cgroup_quota(root, "5:memory:/a\n4:cpu,cpuacct:/hidden/by/the/container\n"), 4U);
-  EXPECT_EQ(cgroup_quota(root, "0::/other\n"), std::nullopt);
+  EXPECT_EQ(platform::cgroup_quota(root, "0::/jobs/mine\n"), 3U);
+  EXPECT_EQ(platform::cgroup_quota(root, "5:memory:/a\n4:cpu,cpuacct:/hidden/by/the/container\n"), 4U);
+  EXPECT_EQ(platform::cgroup_quota(root, "0::/other\n"), std::nullopt);
   fs::remove_all(root);
 }
 

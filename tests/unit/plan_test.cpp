@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "cpu/cpu_backend.h"
-#include "render/sweep.h"
-#include "render/texture.h"
+#include "engine/collector.h"
+#include "settle/settle.h"
 
 namespace nb {
 namespace {
@@ -10,7 +10,8 @@ namespace {
 Texture texture_of(const std::string& expression) {
   Order order{Text::standalone("-e", expression), true};
   order.options = Json::object({{"size", "200x150"}, {"origin", "-0.4,-0.3,0.2"}});
-  return make_texture(make_job(order), {"value"});
+  const PictureSpec spec = settle_picture(make_job(order));
+  return make_texture(spec.material, spec.sampling);
 }
 
 size_t grid_steps(const std::string& expression) {
@@ -22,11 +23,11 @@ size_t grid_steps(const std::string& expression) {
 
 std::vector<float> samples_of(const std::string& expression, bool use_grid) {
   const Texture texture = texture_of(expression);
-  const Plan plan = make_plan(texture.graph, texture.channels(), {}, use_grid);
-  const std::vector<Encoding> encodings = {{{0}}};
-  return collect(
-             {plan, encodings, texture.geometry, *make_cpu_backend(plan, encodings, *instruction_sets().front())})[0]
-      .values;
+  const PlanPass pass{"samples", make_plan(texture.graph, texture.channels(), {}, use_grid), {{{0}}}, texture.sampling};
+  const auto backend = make_cpu_backend(pass.plan, pass.encodings, *instruction_sets().front());
+  Collector collector(pass);
+  run_sweep({pass, *backend, 1, [](double) { return std::vector<double>(); }}, {&collector});
+  return collector.take_image().values;
 }
 
 TEST(Plan, FindsTheGridByItself) {

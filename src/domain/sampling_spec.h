@@ -1,0 +1,75 @@
+// The domain: where samples lie.
+//
+//     SamplingSpec -> Surface: p, uv, index and tangents, as functions of a sample's number
+//
+// A box, a sphere and a position map each give a Surface. Maps are then put on it, and know nothing more of the domain.
+#pragma once
+
+#include "base/text.h"
+#include "domain/position_map.h"
+#include "image/layout.h"
+#include "plan/axis_tables.h"
+
+namespace nb {
+
+enum class Domain : uint8_t { Flat, Equirect, Cubemap, Positions };
+enum class View : uint8_t { Ball, Cube, Flat, None };
+
+inline const Words kFaceNames = {"px", "nx", "py", "ny", "pz", "nz"};
+
+struct SamplingSpec {
+  Domain domain = Domain::Flat;  // Flat under a view, whose samples are those of its picture
+  View view = View::None;
+  Size3 size{};  // of the whole, of which the window is a part
+  bool is_volume = false;
+  bool corners = false;  // the outer samples lie on the box's edges
+  Point origin{};
+  Point extent{};
+  std::array<Point, 3> axes{};                     // the image's right, down and depth, in the solid; orthonormal
+  std::shared_ptr<const PositionMap> positions{};  // exactly when the domain is Positions
+  Window window{};
+  size_t faces = 1;
+
+  std::array<bool, 3> tile{};  // only a box tiles
+  bool loop = false;
+  bool cross_fades = false;  // tiles and loops close by fading, and not by nudges
+
+  size_t frames = 1;
+  bool is_animated = false;  // else there is one frame, at `time`
+  double time = 0;
+
+  Place size_place{};
+
+  bool is_box() const { return domain == Domain::Flat && (view == View::None || view == View::Flat); }
+  // Whether the window's last sample along the axis leads into its first.
+  bool wraps(size_t axis) const {
+    return (tile[axis] || (axis == 0 && domain == Domain::Equirect)) && window.size[axis] == size[axis];
+  }
+  // How many steps span the extent.
+  double intervals(size_t axis) const {
+    return static_cast<double>(corners ? std::max<size_t>(size[axis] - 1, 1) : size[axis]);
+  }
+  // Where sample 0 lies, in steps from the origin.
+  double first_offset(size_t axis) const { return corners || (axis == 2 && !is_volume) ? 0 : 0.5; }
+  double step(size_t axis) const { return extent[axis] / intervals(axis); }
+  double time_of(size_t frame) const {
+    return is_animated ? static_cast<double>(frame) / static_cast<double>(frames) : time;
+  }
+
+  // These count over the window, in all its faces and frames.
+  double row_count() const {
+    return static_cast<double>(window.size[1] * window.size[2]) * static_cast<double>(faces * frames);
+  }
+  double sample_count() const { return row_count() * static_cast<double>(window.size[0]); }
+  double subsample_count() const { return sample_count() * static_cast<double>(count_of(window.subsamples)); }
+};
+
+// The same samples in a single frame.
+inline SamplingSpec still_at(SamplingSpec sampling, double time) {
+  sampling.frames = 1;
+  sampling.is_animated = false;
+  sampling.time = time;
+  return sampling;
+}
+
+}  // namespace nb

@@ -1,0 +1,48 @@
+// A surface ties what expressions see (p, uv, index) to what a renderer supplies.
+#pragma once
+
+#include "domain/sampling_spec.h"
+#include "graph/value.h"
+#include "plan/input_field.h"
+
+namespace nb {
+
+struct Surface {
+  Values position{};
+  Values uv{};
+  Values index{};
+  std::array<Values, 3> tangents{};  // orthonormal: along the rows, across them and downward, and into the depth
+  Values uv_rates{};                 // how fast each component of uv grows along its tangent
+  std::optional<Value> shear{};      // how fast u grows along the second tangent, where columns are oblique to rows
+  std::optional<Value> covered{};    // where this fails, every map is 0
+};
+
+// The surface that the renderer's samples lie on. The fields that it reads are added to `fields`.
+Surface surface_of(Graph& graph, const SamplingSpec& sampling, InputFields& fields);
+// The surface as it passes through a given point of the solid.
+Surface surface_through(const SamplingSpec& sampling, const Values& point);
+
+// From the image's axes to the solid's.
+Values to_solid(const SamplingSpec& sampling, const Values& direction);
+// The same for a point, measured from the origin.
+Values place_in_solid(const SamplingSpec& sampling, const Values& offset);
+
+// Replaces each Derivative node by the arithmetic that computes it.
+Ids expand_derivatives(Graph& graph, const Ids& roots, const Surface& surface);
+// Replaces p, uv and index by the surface's.
+Ids put_on(Graph& graph, const Ids& roots, const Surface& surface);
+
+// The domains, a file for each. A `local` point is measured from the origin, along the image's axes.
+Surface box_surface(Graph& graph, const SamplingSpec& sampling);
+Surface box_through(const SamplingSpec& sampling, const Values& local);
+Surface sphere_surface(Graph& graph, const SamplingSpec& sampling);
+Surface sphere_through(const SamplingSpec& sampling, const Values& local);
+Surface mapped_surface(Graph& graph, const SamplingSpec& sampling, InputFields& fields);
+
+// What they share.
+inline Values as_values(const Point& point) { return {point.begin(), point.end()}; }
+Values uv_of_samples(Graph& graph, const SamplingSpec& sampling);
+// Gives a sheet its tangents and rates, from how its position changes with u and with v.
+void set_frame(Surface& surface, const Values& along_u, const Values& along_v);
+
+}  // namespace nb

@@ -1,0 +1,142 @@
+#include "engine/mip_chain.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/assert.h"
+#include "image/alpha.h"
+#include "image/interleave.h"
+
+namespace nb {
+namespace {
+
+constexpr size_t kMostColours = 3;
+
+// In floats. Encoders read whole units, from the start of a cache line.
+size_t plane_stride(size_t width) { return (width + kUnit - 1) / kUnit * kUnit; }
+
+// Points all planes but the last at their quotients, which go to `memory`.
+void divide_colours(std::vector<const float*>& planes, const float* weights, size_t width, float* memory) {
+  for (size_t channel = 0; channel + 1 < planes.size(); ++channel) {
+    float* const plain = memory + channel * plane_stride(width);
+    std::transform(planes[channel], planes[channel] + width, weights, plain, std::divides());
+    planes[channel] = plain;
+  }
+}
+
+}  // namespace
+
+MipWorker::MipWorker(const MipPasses& passes, const std::vector<Encoding>& encodings, const KernelSet& kernels)
+    : unweighted_(BlockPool(kMostColours * plane_stride(passes.size[0]) * sizeof(float)).take()) {
+  for (const MipSource& source : passes.sources) {
+    Encoding encoding = encodings.at(source.stored);
+    encoding.renormalise = true;
+    encoders_.emplace_back(encoding, kernels);
+    sample_bytes_.push_back(encoding.sample_bytes());
+  }
+}
+
+MipChain::Level::Level(const MipPasses& passes, size_t number, size_t planes)
+    : filter(level_size(passes.size, number - 1), level_size(passes.size, number), passes.rules),
+      input(level_size(passes.size, number - 1), filter.margins(1), filter.margins(2)),
+      row_memory(planes * plane_stride(filter.size()[0]) * sizeof(float)) {}
+
+MipChain::MipChain(const MipPasses& passes, Writer write) : passes_(passes), write_(std::move(write)) {
+  NB_ASSERT(passes.levels > 1);
+  for (const MipSource& source : passes.sources) planes_ += source.planes.size() + (source.has_opacity ? 1 : 0);
+  if (std::ranges::any_of(passes.sources, &MipSource::has_opacity))
+    weighted_memory_.emplace(planes_ * passes.size[0] * sizeof(float));
+  for (size_t number = 1; number < passes.levels; ++number) {
+    const Size3 size = levels_.emplace_back(passes, number, planes_).filter.size();
+    rows_left_ += size[1] * size[2];
+  }
+}
+
+bool MipChain::add(FieldRows rows, MipWorker& worker) {
+  if (weighted_memory_) rows = weighted(rows);
+
+  size_t made = 0;
+  for (size_t number = 1; number < passes_.levels && !rows.empty(); ++number) {
+    Level& level = levels_[number - 1];
+    std::vector<ReadyRow> ready = level.input.add(rows);
+    rows.clear();
+
+    // Each row is encoded while it is still in the cache, and neighbours are written together.
+    size_t first_unwritten = 0;
+    for (size_t k = 0; k < ready.size(); ++k) {
+      encode(*rows.emplace_back(filtered(level, ready[k], worker)), level.filter.size()[0], worker);
+      ready[k].inputs.clear();
+      if (k + 1 < ready.size() && ready[k + 1].number == ready[k].number + 1) continue;
+      write_(number, ready[first_unwritten].number, worker.encoded_);
+      worker.encoded_.clear();
+      first_unwritten = k + 1;
+    }
+    made += rows.size();
+  }
+  return made > 0 && rows_left_.fetch_sub(made) == made;
+}
+
+FieldRows MipChain::weighted(const FieldRows& rows) {
+  const size_t width = passes_.size[0];
+  FieldRows results;
+  for (const std::shared_ptr<const FieldRow>& row : rows) {
+    const Block memory = weighted_memory_->take();
+    const auto result = std::make_shared<FieldRow>(FieldRow{row->number, {}, memory});
+    const auto next_plane = [&] {
+      float* const plane = reinterpret_cast<float*>(memory.get()) + result->planes.size() * width;
+      result->planes.push_back(plane);
+      return plane;
+    };
+
+    const float* const* planes = row->planes.data();
+    for (const MipSource& source : passes_.sources) {
+      const size_t last = source.planes.size() - 1;
+      for (size_t channel = 0; channel <= last; ++channel) {
+        float* const plane = next_plane();
+        if (source.has_opacity && channel < last) {
+          std::transform(planes[channel], planes[channel] + width, planes[last], plane,
+                         [](float colour, float alpha) { return colour * alpha_weight(alpha); });
+        } else {
+          std::copy_n(planes[channel], width, plane);
+        }
+      }
+      if (source.has_opacity) std::transform(planes[last], planes[last] + width, next_plane(), alpha_weight);
+      planes += source.planes.size();
+    }
+    results.push_back(result);
+  }
+  return results;
+}
+
+std::shared_ptr<const FieldRow> MipChain::filtered(Level& level, const ReadyRow& ready, MipWorker& worker) const {
+  const Block memory = level.row_memory.take();
+  const auto row = std::make_shared<FieldRow>(FieldRow{ready.number, {}, memory});
+  for (size_t channel = 0; channel < planes_; ++channel) {
+    float* const plane = reinterpret_cast<float*>(memory.get()) + channel * plane_stride(level.filter.size()[0]);
+    level.filter.filter(ready, channel, worker.scratch_, plane);
+    row->planes.push_back(plane);
+  }
+  return row;
+}
+
+// Adds the row to what the worker has encoded.
+void MipChain::encode(const FieldRow& row, size_t width, MipWorker& worker) const {
+  const size_t sample_bytes = std::accumulate(worker.sample_bytes_.begin(), worker.sample_bytes_.end(), size_t{0});
+  worker.encoded_.resize(worker.encoded_.size() + width * sample_bytes);
+  uint8_t* out = &worker.encoded_[worker.encoded_.size() - width * sample_bytes];
+
+  const float* const* next = row.planes.data();
+  for (size_t k = 0; k < passes_.sources.size(); ++k) {
+    const MipSource& source = passes_.sources[k];
+    std::vector<const float*> planes(next, next + source.planes.size());
+    next += planes.size();
+    if (source.has_opacity) divide_colours(planes, *next++, width, reinterpret_cast<float*>(worker.unweighted_.get()));
+
+    worker.one_source_.resize(width * worker.sample_bytes_[k]);
+    worker.encoders_[k].encode(planes, width, worker.one_source_.data());
+    interleave(worker.one_source_.data(), worker.sample_bytes_[k], width, out, sample_bytes);
+    out += worker.sample_bytes_[k];
+  }
+}
+
+}  // namespace nb

@@ -1,0 +1,107 @@
+#include "material/material.h"
+
+#include <algorithm>
+#include <set>
+
+#include "graph/leaves.h"
+#include "image/alpha.h"
+#include "lang/compiler.h"
+
+namespace nb {
+namespace {
+
+// On a curved surface, the spacing near its middle stands for all of it.
+std::map<uint32_t, Linear> leaf_rates(const SamplingSpec& sampling) {
+  const auto width = static_cast<double>(sampling.size[0]);
+  const double curved = sampling.positions                    ? sampling.positions->spacing
+                        : sampling.domain == Domain::Equirect ? kTau / width
+                                                              : 2 * sampling.extent[0] / width;
+  std::map<uint32_t, Linear> rates;
+  for (size_t axis = 0; axis < (sampling.is_volume || !sampling.is_box() ? 3 : 2); ++axis) {
+    for (size_t k = 0; k < 3; ++k)
+      rates[slot_of(Leaf::Position, k)].rate[axis] =
+          sampling.axes[axis][k] * (sampling.is_box() ? sampling.step(axis) : curved);
+    if (axis == 2 && !sampling.is_volume) continue;
+    rates[slot_of(Leaf::Uv, axis)].rate[axis] = 1 / sampling.intervals(axis);
+    rates[slot_of(Leaf::Index, axis)].rate[axis] = 1;
+  }
+  return rates;
+}
+
+Compiled compile_maps(const MaterialSpec& spec, const SamplingSpec& sampling, Material& material) {
+  Definitions definitions = spec.preset->definitions;
+  definitions.params = spec.params;
+  definitions.images = spec.images->names();
+  std::vector<const Expr*> expressions;
+  for (const auto& entry : spec.preset->maps) expressions.push_back(&entry.second.expr);
+
+  std::set<std::string> used_images;
+  const auto load_image = [&](const std::string& name) {
+    const LoadedImage& loaded = spec.images->get(name);
+    if (used_images.insert(name).second)
+      material.warnings.insert(material.warnings.end(), loaded.warnings.begin(), loaded.warnings.end());
+    return loaded.image;
+  };
+  return compile(*material.graph, definitions, expressions,
+                 {spec.seed, sampling.size, leaf_rates(sampling), spec.directx.value, load_image, spec.open_params,
+                  spec.packed_alpha});
+}
+
+Map describe(const MaterialSpec& spec, const std::string& name, const Term& term, Graph& graph) {
+  const MapDefinition& definition = spec.preset->maps.at(name);
+  const MapType own_type = definition.type.value_or(term.type);
+  const bool is_overridden = spec.type.value && contains(spec.maps, name);
+  const MapType type = is_overridden ? spec.type.value.value_or(own_type) : own_type;
+  if (type == MapType::Normal && term.size() < 3) {
+    fail(is_overridden ? spec.type.demand.place : definition.expr.place,
+         "a normal map needs three components, but " + quote(name) + " is a " + term.type_name());
+  }
+  if (definition.range && own_type != MapType::Data)
+    fail(definition.expr.place, "\"range\" is for data, but this is a " + name_of(type) + " map",
+         R"(add "type": "data")");
+
+  const std::array<double, 2> usual_range = {term.is_signed ? -1.0 : 0.0, 1};
+  return {.name = name,
+          .channels = ids_in(graph, term.parts),
+          .type = type,
+          .range = spec.range.value.value_or(definition.range.value_or(usual_range)),
+          .dtype = definition.dtype,
+          .place = definition.expr.place,
+          .has_opacity = has_alpha(type, term.size()) && !spec.packed_alpha,
+          .measures_range = spec.measures_range && type == MapType::Data};
+}
+
+bool uses_normal(const Material& material) {
+  const Graph& graph = *material.graph;
+  return std::ranges::any_of(graph.reachable(material.channels()), [&](Id id) {
+    return graph[id].op == Op::Derivative && graph[id].direction() == Direction::Down;
+  });
+}
+
+}  // namespace
+
+Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling) {
+  Material material;
+  if (sampling.positions) material.warnings = sampling.positions->warnings;
+
+  // Every map is compiled, so that a mistake shows whichever is asked for.
+  const Compiled compiled = compile_maps(spec, sampling, material);
+  for (const UsedImage& used : compiled.images) material.fields.push_back({used.name, used.pixels});
+
+  // Keep those that are wanted.
+  auto term = compiled.maps.begin();
+  bool has_normal_map = false;
+  for (const auto& entry : spec.preset->maps) {
+    const bool is_wanted = contains(spec.maps, entry.first);
+    has_normal_map = has_normal_map || (is_wanted && term->type == MapType::Normal);
+    const Map map = describe(spec, entry.first, *term++, *material.graph);
+    if (is_wanted) material.maps.push_back(map);
+    if (!is_wanted)
+      material.other_channels.insert(material.other_channels.end(), map.channels.begin(), map.channels.end());
+  }
+
+  if (!has_normal_map && !uses_normal(material)) spec.directx.demand.refuse("nothing that is written uses normal()");
+  return material;
+}
+
+}  // namespace nb

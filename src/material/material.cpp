@@ -1,0 +1,71 @@
+#include "material/material.h"
+
+#include <algorithm>
+
+#include "base/assert.h"
+#include "graph/leaves.h"
+#include "material/view.h"
+
+namespace nb {
+namespace {
+
+bool depends_on_position(const Graph& graph, const Ids& roots) {
+  return std::ranges::any_of(graph.reachable(roots), [&](Id id) {
+    return graph[id].op == Op::Input && graph[id].slot() < slot_of(Leaf::Time);
+  });
+}
+
+}  // namespace
+
+const Map* MapGraph::find(const std::string& name) const {
+  const auto found = std::ranges::find(maps, name, &Map::name);
+  return found != maps.end() ? &*found : nullptr;
+}
+
+Ids MapGraph::channels() const {
+  Ids ids;
+  for (const Map& map : maps) ids.insert(ids.end(), map.channels.begin(), map.channels.end());
+  return ids;
+}
+
+void MapGraph::set_channels(const Ids& ids) {
+  NB_ASSERT(ids.size() == channels().size());
+  auto next = ids.begin();
+  for (Map& map : maps) {
+    for (Id& channel : map.channels) channel = *next++;
+  }
+}
+
+Values MapGraph::add_survey(Survey survey) {
+  size_t first = 0;
+  for (const Survey& earlier : surveys) first += earlier.values.size() * result_count(earlier.statistic);
+  Values results;
+  for (size_t k = 0; k < survey.values.size() * result_count(survey.statistic); ++k)
+    results.push_back(leaf(*graph, Leaf::Measured, first + k));
+  surveys.push_back(std::move(survey));
+  return results;
+}
+
+Texture place_on(const Material& material, const SamplingSpec& sampling, const Surface& surface) {
+  Texture texture{material, sampling};
+  Graph& graph = *texture.graph;
+  texture.set_channels(expand_derivatives(graph, material.channels(), surface));
+  for (Map& map : texture.maps) map.varies = depends_on_position(graph, map.channels);
+  texture.set_channels(put_on(graph, texture.channels(), surface));
+  return texture;
+}
+
+Texture place(const Material& material, const SamplingSpec& sampling) {
+  InputFields fields = material.fields;
+  Texture texture = place_on(material, sampling, surface_of(*material.graph, sampling, fields));
+  texture.fields = fields;
+  return texture;
+}
+
+Texture make_texture(const MaterialSpec& spec, const SamplingSpec& sampling) {
+  const Material material = compile_material(spec, sampling);
+  if (sampling.view != View::None) return make_view(material, spec, sampling);
+  return place(make_seamless(material, sampling), sampling);
+}
+
+}  // namespace nb

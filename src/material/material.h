@@ -1,0 +1,77 @@
+// From a preset to maps that a renderer can run.
+//
+//     MaterialSpec -compile-> Material -make_seamless-> Material -place, or view-> Texture
+//
+// Each step leaves its argument as it was. All share one graph, which only ever grows. No step renders: what must be
+// known about a whole image is asked for as a Survey, which the engine answers later.
+#pragma once
+
+#include "domain/surface.h"
+#include "engine/pass.h"
+#include "material/material_spec.h"
+#include "plan/tile.h"
+
+namespace nb {
+
+struct Map {
+  std::string name;
+  Ids channels;  // one to four
+  MapType type = MapType::Data;
+  std::array<double, 2> range{0, 1};
+  std::optional<DType> dtype{};
+  Place place{};
+  bool has_opacity = false;     // its last channel weights the others when they are filtered
+  bool measures_range = false;  // `range` gives way to the one that its samples have
+  bool varies = false;          // in a Texture: its expression depends on where the sample lies
+};
+
+// A statistic of some values over a coarse lattice of the whole image.
+struct Survey {
+  Statistic statistic = Statistic::Mean;
+  Ids values{};  // placed as a Texture's are; they may use the results of earlier surveys
+  InputFields fields{};
+  bool spans_frames = false;  // else each frame has results of its own
+};
+
+// What a Material and a Texture both are.
+struct MapGraph {
+  std::shared_ptr<Graph> graph = std::make_shared<Graph>();
+  std::vector<Map> maps{};
+  InputFields fields{};
+  std::vector<Survey> surveys{};
+  std::vector<Nudge> nudges{};
+  std::vector<Message> warnings{};
+
+  const Map* find(const std::string& name) const;
+  // Those of each map in turn.
+  Ids channels() const;
+  void set_channels(const Ids& ids);
+  // Returns the Measured leaves that stand for its results.
+  Values add_survey(Survey survey);
+};
+
+// Maps as functions of p, uv, index and t. Derivatives are not yet worked out.
+struct Material : MapGraph {
+  // The channels of the maps that were not asked for. They get a say in shared nudges, so that a map is the same alone
+  // as beside them.
+  Ids other_channels{};
+};
+
+// Maps as functions of a sample's number, its face and t.
+struct Texture : MapGraph {
+  SamplingSpec sampling{};
+};
+
+// Expressions see the sampling only through `size`, and through what they leave out as too fine for it.
+Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling);
+// Closes the maps along the axes that tile, and in time for a loop.
+Material make_seamless(const Material& material, const SamplingSpec& sampling);
+// Works out derivatives, and ties the maps to the sampling's surface.
+Texture place(const Material& material, const SamplingSpec& sampling);
+// The same for a surface of the caller's making, which reads no fields.
+Texture place_on(const Material& material, const SamplingSpec& sampling, const Surface& surface);
+
+// All the steps, with the sampling's view if it has one.
+Texture make_texture(const MaterialSpec& spec, const SamplingSpec& sampling);
+
+}  // namespace nb

@@ -1,0 +1,14 @@
+// Finds the shape of a material's surface among its maps.
+#pragma once
+
+#include "material/material.h"
+
+namespace nb {
+
+// In the units of p: the h of a normal map that is made from one normal(h); else the height map; else 0.
+Value height_of(const Material& material);
+
+// The normal map with y down. Nothing when there is none, or when it is just normal(h), of which h tells more.
+std::optional<Values> composed_normal(const Material& material, bool directx);
+
+}  // namespace nb

@@ -1,0 +1,88 @@
+#include "output/atlas.h"
+
+#include <algorithm>
+
+#include "image/interleave.h"
+
+namespace nb {
+
+Atlas::Atlas(const Target& target, const PlanPass& pass, std::vector<size_t> stored, std::vector<size_t> planes)
+    : layout_(target.layout),
+      pass_(pass),
+      stored_(std::move(stored)),
+      planes_(std::move(planes)),
+      sheet_size_(pass.sampling.window.size),
+      sheet_count_(target.sheets_per_file(pass.sampling)),
+      // One row of sheets is enough, unless the last row is to come first.
+      held_((layout_.is_flipped ? layout_.rows() : sheet_size_[1]) * layout_.row_bytes()) {}
+
+FieldRows Atlas::add(const RenderedBand& rendered, size_t sheet, const RowWriter& write) {
+  const size_t columns = layout_.size[0] / sheet_size_[0];
+  const size_t first_row = first_row_of(sheet / columns) + rendered.band.y;
+  copy_encoded(rendered, first_row, sheet % columns * sheet_size_[0]);
+  copy_floats(rendered, first_row, sheet % columns * sheet_size_[0]);
+
+  // Rows are whole once the last sheet beside them has come.
+  const bool is_last_sheet = sheet + 1 == sheet_count_;
+  if ((sheet + 1) % columns != 0 && !is_last_sheet) return {};
+  FieldRows whole = take_floats(first_row, rendered.band.rows);
+  if (rendered.band.y + rendered.band.rows < sheet_size_[1]) return whole;
+  if (!layout_.is_flipped) write_held_rows(write);
+  if (!is_last_sheet) return whole;
+
+  // Places that no sheet fills are 0.
+  while (rows_written_ < layout_.rows()) write_held_rows(write);
+  for (size_t sheet_row = sheet / columns + 1; sheet_row * sheet_size_[1] < layout_.rows(); ++sheet_row)
+    std::ranges::copy(take_floats(first_row_of(sheet_row), sheet_size_[1]), std::back_inserter(whole));
+  return whole;
+}
+
+size_t Atlas::first_row_of(size_t sheet_row) const {
+  return layout_.is_flipped ? layout_.rows() - (sheet_row + 1) * sheet_size_[1] : sheet_row * sheet_size_[1];
+}
+
+void Atlas::copy_encoded(const RenderedBand& rendered, size_t first_row, size_t first_column) {
+  for (size_t row = 0; row < rendered.band.rows; ++row) {
+    uint8_t* to =
+        &held_[(first_row + row - rows_written_) * layout_.row_bytes() + first_column * layout_.sample_bytes()];
+    for (const size_t encoding : stored_) {
+      const size_t bytes = pass_.encodings[encoding].sample_bytes();
+      interleave(rendered.outputs[encoding].bytes + row * sheet_size_[0] * bytes, bytes, sheet_size_[0], to,
+                 layout_.sample_bytes());
+      to += bytes;
+    }
+  }
+}
+
+void Atlas::copy_floats(const RenderedBand& rendered, size_t first_row, size_t first_column) {
+  for (size_t row = 0; row < rendered.band.rows && !planes_.empty(); ++row) {
+    std::vector<float>& floats = floats_[first_row + row];
+    floats.resize(planes_.size() * layout_.size[0]);
+    for (size_t k = 0; k < planes_.size(); ++k) {
+      const auto* const band = reinterpret_cast<const float*>(rendered.outputs[planes_[k]].bytes);
+      std::copy_n(band + row * sheet_size_[0], sheet_size_[0], &floats[k * layout_.size[0] + first_column]);
+    }
+  }
+}
+
+FieldRows Atlas::take_floats(size_t first_row, size_t count) {
+  FieldRows rows;
+  std::shared_ptr<std::vector<float>> zeros;
+  for (size_t number = first_row; number < first_row + count && !planes_.empty(); ++number) {
+    auto entry = floats_.extract(number);
+    if (!entry && !zeros) zeros = std::make_shared<std::vector<float>>(planes_.size() * layout_.size[0]);
+    const auto memory = entry ? std::make_shared<std::vector<float>>(std::move(entry.mapped())) : zeros;
+    FieldRow row{number, {}, memory};
+    for (size_t k = 0; k < planes_.size(); ++k) row.planes.push_back(&(*memory)[k * layout_.size[0]]);
+    rows.push_back(std::make_shared<FieldRow>(std::move(row)));
+  }
+  return rows;
+}
+
+void Atlas::write_held_rows(const RowWriter& write) {
+  write(held_);
+  rows_written_ += held_.size() / layout_.row_bytes();
+  std::ranges::fill(held_, 0);
+}
+
+}  // namespace nb

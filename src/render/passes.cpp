@@ -1,0 +1,146 @@
+#include "render/passes.h"
+
+#include <algorithm>
+
+#include "graph/leaves.h"
+#include "render/channel_list.h"
+#include "render/dither.h"
+
+namespace nb {
+namespace {
+
+// Primes, so that a pattern's period seldom falls in step with them.
+constexpr Size3 kImageLattice = {67, 67, 1};
+constexpr Size3 kVolumeLattice = {23, 23, 11};
+
+// Spreads the few samples of the lattice over the whole box, whatever its size and region.
+Ids stretched(Graph& graph, const Ids& values, const SamplingSpec& lattice) {
+  std::map<Id, Id> replacements;
+  for (size_t axis = 0; axis < 3; ++axis) {
+    const Value place = (leaf(graph, Leaf::Pixel, axis) + 0.5) *
+                        (static_cast<double>(lattice.size[axis]) / static_cast<double>(lattice.window.size[axis]));
+    replacements[leaf(graph, Leaf::Sample, axis).id()] = (place - 0.5).id();
+    replacements[leaf(graph, Leaf::Pixel, axis).id()] = floor(place).id();
+  }
+  return graph.substitute(values, replacements);
+}
+
+class PassBuilder {
+ public:
+  explicit PassBuilder(const Texture& texture) : texture_(texture), sampling_(texture.sampling), channels_(texture) {}
+
+  RenderPasses build(const std::vector<Target>& targets) {
+    passes_.graph.reductions = survey_passes(texture_);
+    add_range_pass(targets);
+    for (const Target& target : targets) add_target(target);
+    passes_.graph.samples = channels_.pass("samples", sampling_);
+    return std::move(passes_);
+  }
+
+ private:
+  // One sweep serves every map. It covers the whole texture, so that a region is still a part of the whole.
+  void add_range_pass(const std::vector<Target>& targets) {
+    size_t next_leaf = 0;
+    for (const Reduction& earlier : passes_.graph.reductions)
+      next_leaf += earlier.pass.encodings.size() * result_count(earlier.statistic);
+
+    ChannelList measured(texture_);
+    for (const Map& map : texture_.maps) {
+      const auto is_scaled = [&](const Target& target) {
+        return is_integer(target.layout.dtype) && contains(target.maps, map.name);
+      };
+      if (!map.measures_range || std::ranges::none_of(targets, is_scaled)) continue;
+      range_leaves_[map.name] =
+          next_leaf + measured.add(map, map.channels, {}) * result_count(Statistic::NonEmptyRange);
+    }
+    if (range_leaves_.empty()) return;
+
+    SamplingSpec whole = sampling_;
+    whole.window = {{}, whole.size, whole.window.subsamples};
+    passes_.graph.reductions.push_back({measured.pass("ranges", whole), Statistic::NonEmptyRange, true});
+  }
+
+  void add_target(const Target& target) {
+    Feed& feed = passes_.feeds.emplace_back();
+    MipPasses mips{target.layout.size, target.layout.levels, mip_rules(target)};
+    for (size_t k = 0; k < target.maps.size(); ++k) {
+      const Map& map = *texture_.find(target.maps[k]);
+      const size_t stored = feed.stored.emplace_back(add_encoding(target, map, target.channels[k]));
+      if (target.has_mips()) mips.sources.push_back({stored, channels_.add_planes(stored), map.has_opacity});
+    }
+    if (!target.has_mips()) return;
+    feed.mips = passes_.graph.mips.size();
+    passes_.graph.mips.push_back(mips);
+  }
+
+  size_t add_encoding(const Target& target, const Map& map, const ChannelChoice& choice) {
+    Encoding encoding{.dtype = target.layout.dtype,
+                      .type = map.type,
+                      .range = map.range,
+                      .renormalise = count_of(sampling_.window.subsamples) > 1,
+                      .limits = float_limits(target.format, target.layout)};
+    if (target.dither) encoding.dither = channels_.channel(dither_noise(*texture_.graph, sampling_).id());
+
+    Ids ids;
+    for (const size_t own : choice.own) ids.push_back(map.channels.at(own));
+    if (choice.is_padded) ids.push_back(largest_level(map, encoding.dtype).id_in(*texture_.graph));
+
+    const size_t number = channels_.add(map, ids, encoding);
+    passes_.stored.push_back({number, &map});
+    if (range_leaves_.contains(map.name)) passes_.graph.measured_ranges[number] = range_leaves_[map.name];
+    return number;
+  }
+
+  // The value that is stored as an opaque alpha.
+  Value largest_level(const Map& map, DType dtype) const {
+    if (map.type != MapType::Data || !is_integer(dtype)) return 1.0;
+    if (!range_leaves_.contains(map.name)) return map.range[1];
+    return leaf(*texture_.graph, Leaf::Measured, range_leaves_.at(map.name) + 1);
+  }
+
+  AxisRules mip_rules(const Target& target) const {
+    AxisRules rules;
+    for (size_t axis = 0; axis < 3; ++axis) rules[axis].wraps = sampling_.wraps(axis);
+    for (size_t axis = 0; axis < 2 && target.atlas; ++axis) rules[axis].panels = (*target.atlas)[axis];
+    return rules;
+  }
+
+  const Texture& texture_;
+  const SamplingSpec& sampling_;
+  ChannelList channels_;
+  std::map<std::string, size_t> range_leaves_;  // by map: the Measured leaf at which its range starts
+  RenderPasses passes_;
+};
+
+}  // namespace
+
+std::vector<Reduction> survey_passes(const Texture& texture) {
+  SamplingSpec lattice = texture.sampling;
+  lattice.window = {{}, lattice.is_volume ? kVolumeLattice : kImageLattice};
+  lattice.faces = 1;
+
+  std::vector<Reduction> reductions;
+  for (const Survey& survey : texture.surveys) {
+    PlanPass pass{survey.statistic == Statistic::Mean ? "means for the cross-fade" : "bounds of the displaced ball",
+                  make_plan(texture.graph, stretched(*texture.graph, survey.values, lattice), survey.fields),
+                  {},
+                  lattice};
+    for (size_t k = 0; k < survey.values.size(); ++k) pass.encodings.push_back({{k}});
+    reductions.push_back({pass, survey.statistic, survey.spans_frames, true});
+  }
+  return reductions;
+}
+
+RenderPasses passes_for_files(const Texture& texture, const std::vector<Target>& targets) {
+  return PassBuilder(texture).build(targets);
+}
+
+RenderPasses passes_for_floats(const Texture& texture) {
+  RenderPasses passes;
+  ChannelList list(texture);
+  for (const Map& map : texture.maps) passes.stored.push_back({list.add(map, map.channels, {}), &map});
+  passes.graph = {survey_passes(texture), list.pass("samples", texture.sampling)};
+  return passes;
+}
+
+}  // namespace nb

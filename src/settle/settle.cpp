@@ -1,0 +1,18 @@
+#include "settle/settle.h"
+
+namespace nb {
+
+RenderSpec settle_render(const Job& job) {
+  const SamplingSpec sampling = settle_sampling(job.request);
+  const OutputSpec output = settle_output(job, sampling);
+  Words written;
+  for (const NamedOutput& named : output.outputs) written.insert(written.end(), named.maps.begin(), named.maps.end());
+  return {sampling, settle_material(job, written), output, settle_device(job.request)};
+}
+
+PictureSpec settle_picture(const Job& job) {
+  const Words maps = job.request.view == View::None ? Words{chosen_map(job)} : Words{};
+  return {settle_sampling(job.request), settle_material(job, maps), settle_device(job.request)};
+}
+
+}  // namespace nb

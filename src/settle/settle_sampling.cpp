@@ -1,0 +1,155 @@
+#include "settle/settle.h"
+
+#include <cmath>
+
+namespace nb {
+namespace {
+
+std::array<Point, 3> image_axes(Plane plane, const Point& degrees) {
+  constexpr std::array<Size3, 3> kCuts = {Size3{0, 1, 2}, Size3{0, 2, 1}, Size3{1, 2, 0}};
+  std::array<Point, 3> axes{};
+  for (size_t axis = 0; axis < 3; ++axis) {
+    Values unit(3, 0.0);
+    unit[kCuts.at(static_cast<size_t>(plane))[axis]] = 1.0;
+    unit = rotated(unit, {degrees[0] / 360, degrees[1] / 360, degrees[2] / 360});
+    for (size_t k = 0; k < 3; ++k) {
+      // Quarter turns must land exactly on an axis, to keep the grid kernel.
+      const double component = unit[k].constant().value_or(0);
+      axes[axis][k] = std::abs(component - std::round(component)) < 1e-9 ? std::round(component) + 0.0 : component;
+    }
+  }
+  return axes;
+}
+
+void check_surface(const Request& request, const SamplingSpec& sampling) {
+  if (sampling.is_volume)
+    fail(request.place_of("size"), "a sphere, a position map or a view needs a 2D size", "give --size WxH");
+  if (sampling.is_box()) return;
+  request.refuse("tile", "only a flat box can tile");
+  if (sampling.view != View::None) return request.refuse("sampling", "a view has no corners to reach");
+  const bool is_map = sampling.domain == Domain::Positions;
+  for (const char* option : {"extent", "plane"})
+    request.refuse(option,
+                   is_map ? "the position map says where samples lie" : "the sphere has radius 1; --rotate turns it");
+  if (is_map) {
+    for (const char* option : {"samples", "sampling"})
+      request.refuse(option, "a position map holds one point for each texel");
+  }
+  if (sampling.domain == Domain::Cubemap && sampling.size[0] != sampling.size[1])
+    fail(request.place_of("size"), "the faces of a cube map must be square", "give --size NxN");
+}
+
+std::shared_ptr<const PositionMap> positions_in_force(const Request& request) {
+  const bool is_overruled =
+      request.view != View::None || (request.stated.contains("domain") && !request.stated.contains("positions"));
+  if (request.positions.empty() || is_overruled) return nullptr;
+  return load_position_map(
+      {request.positions, request.place_of("positions"), {request.padding, request.demand("padding")}});
+}
+
+void choose_domain(const Request& request, SamplingSpec& sampling) {
+  if (request.view != View::Ball) request.refuse("displace", "it needs --view ball");
+  if (request.view != View::None) {
+    for (const char* option : {"domain", "positions"}) request.refuse(option, "--view has a surface of its own");
+    sampling.domain = Domain::Flat;
+  }
+  sampling.faces = sampling.domain == Domain::Cubemap && !sampling.positions ? 6 : 1;
+  if (!sampling.positions) return request.refuse("padding", "it needs --positions");
+
+  const Size3& size = sampling.positions->points->size;
+  request.refuse("domain", "the position map says where samples lie");
+  if (request.size != size)
+    request.refuse("size",
+                   "the position map sets the size, " + std::to_string(size[0]) + "x" + std::to_string(size[1]));
+  sampling.domain = Domain::Positions;
+  sampling.size = size;
+  sampling.is_volume = sampling.corners = false;
+}
+
+// A surface that the user chose overrules the shape of the preset's box.
+void choose_size(const Request& request, SamplingSpec& sampling) {
+  const bool is_chosen =
+      sampling.view != View::None || (sampling.domain != Domain::Flat && request.stated.contains("domain"));
+  if (!is_chosen || sampling.positions || (request.stated.contains("size") && request.has_shape)) return;
+  const bool is_square = sampling.view != View::Flat && sampling.domain != Domain::Equirect;
+  sampling.size = {sampling.size[0], sampling.size[is_square ? 0 : 1], 1};
+  sampling.is_volume = false;
+}
+
+// A preset's box says nothing about where a sphere or a mesh lies.
+void choose_box(const Request& request, SamplingSpec& sampling) {
+  const bool has_box = sampling.domain == Domain::Flat && sampling.view != View::Ball;
+  if (has_box || request.stated.contains("origin")) sampling.origin = request.origin;
+  const std::vector<double> extent =
+      has_box || request.stated.contains("extent") ? request.extent : std::vector<double>{1};
+  for (size_t axis = 0; axis < 3; ++axis)
+    sampling.extent[axis] =
+        axis < extent.size() ? extent[axis] : extent[0] * sampling.intervals(axis) / sampling.intervals(0);
+  sampling.axes = image_axes(sampling.domain == Domain::Flat ? request.plane : Plane::Xy, request.rotate);
+}
+
+void choose_tiling(const Request& request, SamplingSpec& sampling) {
+  const bool holds = request.stated.contains("tile") || request.rotate == Point{};
+  if (sampling.is_box() && holds) sampling.tile = request.tile;
+  if (sampling.tile[2] && !sampling.is_volume && request.extent.size() < 3) {
+    if (request.demanded.contains("tile"))
+      fail(request.place_of("tile"), "a 2D image has no depth to tile along z",
+           "give --size WxHxD, or --extent X,Y,Z for a slice of such a volume");
+    sampling.tile[2] = false;
+  }
+  if (sampling.tile == std::array<bool, 3>{} && !request.loop)
+    request.refuse("tile-blend", "it needs --tile or --loop");
+}
+
+void choose_time(const Request& request, SamplingSpec& sampling) {
+  const auto weight = [&](const char* option) {
+    return request.places.count(option) + request.stated.count(option) + request.demanded.count(option);
+  };
+  if (request.frames > 0 && weight("frames") == weight("time"))
+    fail(request.place_of("time"), "'time' picks one frame, and 'frames' many", "give only one of them");
+  sampling.is_animated = request.frames > 0 && weight("frames") > weight("time");
+  sampling.frames = sampling.is_animated ? request.frames : 1;
+  sampling.loop = request.loop;
+  sampling.time = request.loop ? request.time - std::floor(request.time) : request.time;
+}
+
+Window window_of(const Request& request, const SamplingSpec& sampling) {
+  const size_t for_view = request.displace ? 2 : 3;
+  const size_t count = sampling.domain == Domain::Positions                                 ? 1
+                       : sampling.view != View::None && !request.stated.contains("samples") ? for_view
+                                                                                            : request.samples;
+  Window window{{}, sampling.size, {count, count, sampling.is_volume ? count : 1}, request.flip_y};
+  if (!request.region) return window;
+  for (size_t axis = 0; axis < (request.region->has_depth ? 3 : 2); ++axis) {
+    window.start[axis] = request.region->start[axis];
+    window.size[axis] = request.region->size[axis];
+    if (window.start[axis] + window.size[axis] <= sampling.size[axis]) continue;
+    fail(request.place_of("region"), "the region ends at " + std::to_string(window.start[axis] + window.size[axis]) +
+                                         " along " + "xyz"[axis] + ", but the size is " +
+                                         std::to_string(sampling.size[axis]));
+  }
+  return window;
+}
+
+}  // namespace
+
+SamplingSpec settle_sampling(const Request& request) {
+  SamplingSpec sampling{.domain = request.domain,
+                        .view = request.view,
+                        .size = request.size,
+                        .is_volume = request.is_volume,
+                        .corners = request.corners,
+                        .positions = positions_in_force(request),
+                        .cross_fades = request.tile_blend,
+                        .size_place = request.place_of("size")};
+  choose_domain(request, sampling);
+  choose_size(request, sampling);
+  if (sampling.domain != Domain::Flat || sampling.view != View::None) check_surface(request, sampling);
+  choose_box(request, sampling);
+  choose_tiling(request, sampling);
+  choose_time(request, sampling);
+  sampling.window = window_of(request, sampling);
+  return sampling;
+}
+
+}  // namespace nb
