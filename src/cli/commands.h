@@ -52,6 +52,7 @@ Invocation parse_command_line(const Words& arguments);
 Exit run_render(const Invocation& invocation);
 Exit run_preview(const Invocation& invocation);
 Exit run_eval(const Invocation& invocation);
+Exit run_explain(const Invocation& invocation);
 Exit run_check(const Invocation& invocation);
 Exit run_list(const Invocation& invocation);
 Exit run_show(const Invocation& invocation);

@@ -83,6 +83,7 @@ def test_links_lead_somewhere(page):
         "docs/formats.md",
         "docs/tiling.md",
         "docs/sampling.md",
+        "docs/performance.md",
     ],
 )
 def test_the_commands_of_a_page_work(name):

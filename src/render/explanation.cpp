@@ -1,0 +1,96 @@
+#include "render/explanation.h"
+
+#include <algorithm>
+
+#include "cpu/cpu_backend.h"
+
+namespace nb {
+namespace {
+
+Json size_json(const Size3& size) { return Json::array_of(std::span(size).first(size[2] > 1 ? 3 : 2)); }
+
+Json noise_json(const KernelChoice& choice, size_t count, const KernelSet& kernels) {
+  const Place& place = choice.place;
+  return Json::object({{"key", place.key},
+                       {"expr", place.source ? shorten(place.source->text.substr(place.offset, place.length)) : ""},
+                       {"noise", choice.noise},
+                       {"count", count},
+                       {"kernel", choice.kernel},
+                       {"reason", choice.reason},
+                       {"fused", choice.kernel != "general" || has_fused_kernel(kernels, *choice.routine)}});
+}
+
+// The octaves of a fractal that fared alike share an entry.
+Json noises_json(const Plan& plan, const KernelSet& kernels) {
+  std::vector<std::pair<const KernelChoice*, size_t>> groups;
+  for (const KernelChoice& choice : plan.kernel_choices) {
+    const auto alike = std::ranges::find_if(groups, [&](const auto& group) {
+      const KernelChoice& other = *group.first;
+      return other.place.source == choice.place.source && other.place.offset == choice.place.offset &&
+             other.noise == choice.noise && other.kernel == choice.kernel && other.reason == choice.reason;
+    });
+    ++(alike != groups.end() ? *alike : groups.emplace_back(&choice, 0)).second;
+  }
+  Json noises = Json::array();
+  for (const auto& [choice, count] : groups) noises.items.push_back(noise_json(*choice, count, kernels));
+  return noises;
+}
+
+Json plan_json(const PlanPass& pass, const char* kind, const KernelSet& kernels) {
+  const Plan& plan = pass.plan;
+  Json fields = Json::array();
+  for (const InputField& field : plan.fields)
+    fields.items.push_back(Json::object({{"name", field.name}, {"size", size_json(field.pixels->size)}}));
+  Size3 tables{};
+  for (const TableRef& table : plan.tables) ++tables[table.axis];
+
+  const SamplingSpec& sampling = pass.sampling;
+  return Json::object({{"name", pass.name},
+                       {"kind", kind},
+                       {"size", size_json(sampling.window.size)},
+                       {"subsamples", count_of(sampling.window.subsamples)},
+                       {"faces", sampling.faces},
+                       {"frames", sampling.frames},
+                       {"fields", fields},
+                       {"steps", plan.body->steps.size()},
+                       {"axis_tables", Json::array_of(tables)},
+                       {"noise_table_bytes", plan.pool.size() * sizeof(uint32_t)},
+                       {"noises", noises_json(plan, kernels)}});
+}
+
+Json mips_json(const MipPasses& mips, const std::string& file) {
+  Json levels = Json::array();
+  for (size_t level = 1; level < mips.levels; ++level) {
+    const MipFilter filter(level_size(mips.size, level - 1), level_size(mips.size, level), mips.rules);
+    const auto widest = [&](size_t axis) {
+      return std::ranges::max(filter.margins(axis), {}, &std::vector<size_t>::size).size();
+    };
+    levels.items.push_back(Json::object({{"size", size_json(filter.size())}, {"rows_read", widest(1) * widest(2)}}));
+  }
+  return Json::object({{"name", "mips of " + file}, {"kind", "mips"}, {"levels", levels}});
+}
+
+}  // namespace
+
+Json explain_passes(const Render& render) {
+  const RenderPasses planned = render.passes();
+  const KernelSet& kernels = *render.spec().device.kernels;
+  Json passes = Json::array();
+  for (const Reduction& reduction : planned.graph.reductions) {
+    Json& pass = passes.items.emplace_back(plan_json(reduction.pass, "reduction", kernels));
+    pass.add("runs", reduction.spans_frames ? "once, over every frame" : "for each frame");
+  }
+
+  Json& samples = passes.items.emplace_back(plan_json(planned.graph.samples, "plan", kernels));
+  Words first_files;
+  for (const Target& target : render.targets()) first_files.push_back(target.path(render.spec().sampling, 0).string());
+  samples.add("writes", Json::array_of(first_files));
+
+  for (size_t k = 0; k < planned.feeds.size(); ++k) {
+    if (const std::optional<size_t> mips = planned.feeds[k].mips)
+      passes.items.push_back(mips_json(planned.graph.mips[*mips], first_files[k]));
+  }
+  return passes;
+}
+
+}  // namespace nb
