@@ -219,6 +219,15 @@ def memory():
     os.remove("big.raw")
 
 
+def mips():
+    targets("Mips of an 8192² marble in KTX2")
+    job = ["marble", "--size", 8192, "-o", "big.ktx2"]
+    at_most("peak memory", peak_megabytes(PROGRAM, "render", *job, "--mips"), 128, " MB")
+    turns = [(render(*job, "--mips", runs=1), render(*job, runs=1)) for _ in range(5)]
+    with_mips, without = map(min, zip(*turns))
+    at_most("time, over the same file without them", with_mips / without, 1.5)
+
+
 def baking():
     targets("1,000 marbles of 128²")
     manifest = {
@@ -285,7 +294,7 @@ def copied(preset, copies):
 
 SECTIONS = {
     section.__name__: section
-    for section in (kernels, files, features, materials, memory, baking, opencl, noises, compiling)
+    for section in (kernels, files, features, materials, memory, mips, baking, opencl, noises, compiling)
 }
 
 if __name__ == "__main__":

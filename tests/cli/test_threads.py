@@ -21,6 +21,7 @@ def contents(folder):
         ("a.nrrd", "--size 40x40x12 --compression gzip"),
         ("a.ktx2", "--size 64 --domain cubemap --mips"),
         ("a.dds", "--size 300x700 --mips"),
+        ("a.ktx2", "--size 20x150x6 --mips"),
         ("a.npy", "--size 9000x40"),
         ("{frame}.raw", "--size 100x300 --frames 3 --loop --tile xy --tile-blend --samples 2"),
         ("a.png", "--size 20x200x6 --atlas 3x2"),
