@@ -16,7 +16,7 @@ std::string Option::accepted() const {
 }
 
 Option seed_option() {
-  return number_option("seed", "0", -0x1p53, 0x1p53, "A whole number that picks an independent stream");
+  return number_option("seed", "0", -0x1p53, 0x1p53, "A whole number that picks an independent pattern");
 }
 
 std::string Function::signature() const {
