@@ -24,8 +24,10 @@ class Fields : public testing::Test {
   // Expects the plan's channel to be first + across * x + down * y.
   static void expect_ramp(const Plan& plan, size_t first, size_t across, size_t down) {
     std::vector<float> expected;
-    for (size_t i = 0; i < kWidth * kHeight; ++i)
-      expected.push_back(static_cast<float>(first + across * (i % kWidth) + down * (i / kWidth)));
+    for (size_t i = 0; i < kWidth * kHeight; ++i) {
+      const size_t row = i / kWidth;
+      expected.push_back(static_cast<float>(first + across * (i % kWidth) + down * row));
+    }
     const AxisTables tables(plan, {.size = {kWidth, kHeight, 1}}, {}, 1);
     for (const KernelSet* kernels : instruction_sets()) {
       std::vector<float> samples(expected.size());
