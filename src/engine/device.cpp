@@ -10,11 +10,11 @@ namespace {
 constexpr double kWorthADevice = 2e10;
 
 std::unique_ptr<Backend> backend_on(const Device& device, const PlanPass& pass) {
-  return make_opencl_backend(device, pass.plan, pass.encodings, pass.sampling.window.subsamples);
+  return make_opencl_backend(device, *pass.plan, pass.encodings, pass.sampling.window.subsamples);
 }
 
 std::unique_ptr<Backend> worthwhile_gpu(const PlanPass& pass) {
-  if (pass.sampling.subsample_count() * static_cast<double>(pass.plan.body->steps.size()) < kWorthADevice)
+  if (pass.sampling.subsample_count() * static_cast<double>(pass.plan->body->steps.size()) < kWorthADevice)
     return nullptr;
   for (const Device& device : opencl_devices().devices) {
     try {
@@ -39,7 +39,7 @@ std::unique_ptr<Backend> choose_backend(const DeviceSpec& device, const PlanPass
     return backend_on(named, pass);
   }
   std::unique_ptr<Backend> gpu = device.kind == DeviceSpec::Kind::Automatic ? worthwhile_gpu(pass) : nullptr;
-  return gpu ? std::move(gpu) : make_cpu_backend(pass.plan, pass.encodings, *device.kernels);
+  return gpu ? std::move(gpu) : make_cpu_backend(*pass.plan, pass.encodings, *device.kernels);
 }
 
 }  // namespace nb

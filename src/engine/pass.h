@@ -20,7 +20,7 @@ namespace nb {
 // Works a plan out for every sample of a window. It reads the plan's fields, and its Measured leaves.
 struct PlanPass {
   std::string name;
-  Plan plan;
+  std::shared_ptr<const Plan> plan;  // shared by the copies of a pass, since its tables may be large
   std::vector<Encoding> encodings;
   SamplingSpec sampling;
 };

@@ -45,7 +45,7 @@ class Sweeper {
       const double time = sampling.time_of(frame);
       const std::vector<double> measured = sweep_.measured_at(time);
       for (size_t face = 0; face < sampling.faces; ++face)
-        sweep_window(AxisTables(sweep_.pass.plan, sampling.window, {time, face, measured}, thread_count()), frame,
+        sweep_window(AxisTables(*sweep_.pass.plan, sampling.window, {time, face, measured}, thread_count()), frame,
                      face);
     }
     return delivery_time_.count();

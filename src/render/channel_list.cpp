@@ -46,7 +46,7 @@ PlanPass ChannelList::pass(const std::string& name, const SamplingSpec& sampling
   }
   Plan plan = make_plan(texture_.graph, outputs, texture_.fields);
   plan.divisors = divisors;
-  return {name, plan, encodings_, sampling};
+  return {name, std::make_shared<Plan>(std::move(plan)), encodings_, sampling};
 }
 
 }  // namespace nb

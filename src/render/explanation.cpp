@@ -37,7 +37,7 @@ Json noises_json(const Plan& plan, const KernelSet& kernels) {
 }
 
 Json plan_json(const PlanPass& pass, const char* kind, const KernelSet& kernels) {
-  const Plan& plan = pass.plan;
+  const Plan& plan = *pass.plan;
   Json fields = Json::array();
   for (const InputField& field : plan.fields)
     fields.items.push_back(Json::object({{"name", field.name}, {"size", size_json(field.pixels->size)}}));

@@ -121,8 +121,9 @@ std::vector<Reduction> survey_passes(const Texture& texture) {
 
   std::vector<Reduction> reductions;
   for (const Survey& survey : texture.surveys) {
+    const Ids values = stretched(*texture.graph, survey.values, lattice);
     PlanPass pass{survey.statistic == Statistic::Mean ? "means for the cross-fade" : "bounds of the displaced ball",
-                  make_plan(texture.graph, stretched(*texture.graph, survey.values, lattice), survey.fields),
+                  std::make_shared<Plan>(make_plan(texture.graph, values, survey.fields)),
                   {},
                   lattice};
     for (size_t k = 0; k < survey.values.size(); ++k) pass.encodings.push_back({{k}});

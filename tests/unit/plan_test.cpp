@@ -23,8 +23,11 @@ size_t grid_steps(const std::string& expression) {
 
 std::vector<float> samples_of(const std::string& expression, bool use_grid) {
   const Texture texture = texture_of(expression);
-  const PlanPass pass{"samples", make_plan(texture.graph, texture.channels(), {}, use_grid), {{{0}}}, texture.sampling};
-  const auto backend = make_cpu_backend(pass.plan, pass.encodings, *instruction_sets().front());
+  const PlanPass pass{"samples",
+                      std::make_shared<Plan>(make_plan(texture.graph, texture.channels(), {}, use_grid)),
+                      {{{0}}},
+                      texture.sampling};
+  const auto backend = make_cpu_backend(*pass.plan, pass.encodings, *instruction_sets().front());
   Collector collector(pass);
   run_sweep({pass, *backend, 1, [](double) { return std::vector<double>(); }}, {&collector});
   return collector.take_image().values;
