@@ -220,6 +220,8 @@ class Exporter {
 }  // namespace
 
 Shader export_shader(MaterialSpec spec, const SamplingSpec& sampling, Language language, bool table_apart) {
+  // A mistake in the preset ends the export here, and not once for each parameter that is tried.
+  make_seamless(compile_material(spec, sampling), sampling);
   spec.open_params = open_parameters(spec, sampling);
   return Exporter(spec, shader_texture(spec, sampling), language).run(table_apart);
 }
