@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "image/alpha.h"
 #include "plan/cross_fade.h"
+#include "plan/opacity.h"
 
 namespace nb {
 namespace {
@@ -41,7 +41,7 @@ class Fader {
     Values channels = values_in(graph_, ids);
     const size_t alpha = channels.size() - 1;
     if (is_weighted) {
-      channels.push_back(confine(channels[alpha], kLeastAlphaWeight, 1.0));
+      channels.push_back(opacity_weight(channels[alpha]));
       for (size_t k = 0; k < alpha; ++k) channels[k] = channels[k] * channels.back();
     }
 

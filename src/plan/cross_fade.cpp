@@ -1,6 +1,6 @@
 #include "plan/cross_fade.h"
 
-#include "image/alpha.h"
+#include "plan/opacity.h"
 
 namespace nb {
 namespace {
@@ -30,7 +30,7 @@ Ids one_tile_back(Graph& graph, const Ids& roots, const TileAxis& axis, std::map
 Values cross_fade(const FadeCopy& own, const FadeCopy& earlier, Value progress, bool has_opacity) {
   const Value share = smoothstep(kFadeStart, 1.0, progress);
   const Values plain_shares = {1.0 - share, share};
-  const auto opacity = [](const FadeCopy& copy) { return confine(copy.channels.back(), kLeastAlphaWeight, 1.0); };
+  const auto opacity = [](const FadeCopy& copy) { return opacity_weight(copy.channels.back()); };
 
   Values faded = own.channels;
   for (size_t k = 0; k < faded.size(); ++k) {

@@ -1,6 +1,6 @@
 #include "plan/lookup.h"
 
-#include "image/alpha.h"
+#include "plan/opacity.h"
 
 namespace nb {
 namespace {
@@ -86,9 +86,7 @@ class TexelBlender {
     return read_texel_({spec_.image, channel}, {lines_[0].index(at[0]), lines_[1].index(at[1])});
   }
 
-  Value weight(const Offsets& at) const {
-    return spec_.opacity ? confine(texel(*spec_.opacity, at), kLeastAlphaWeight, 1.0) : 1.0;
-  }
+  Value weight(const Offsets& at) const { return spec_.opacity ? opacity_weight(texel(*spec_.opacity, at)) : 1.0; }
 
   // The mean of the steps to both neighbours. One that is missing or cannot be seen leaves the slope to the other.
   Value differenced(const Offsets& at, std::array<int, 2> orders) const {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "image/alpha.h"
+#include "plan/opacity.h"
 
 namespace nb {
 
@@ -10,7 +10,7 @@ size_t ChannelList::add(const Map& map, const Ids& ids, Encoding encoding) {
   const Value alpha(*texture_.graph, map.channels.back());
   std::optional<Id> weight;
   if (map.has_opacity && !alpha.constant() && count_of(texture_.sampling.window.subsamples) > 1)
-    weight = confine(alpha, kLeastAlphaWeight, 1.0).id();
+    weight = opacity_weight(alpha).id();
   for (size_t k = 0; k < ids.size(); ++k)
     encoding.channels.push_back(channel(ids[k], k + 1 < ids.size() ? weight : std::nullopt));
   encodings_.push_back(encoding);
