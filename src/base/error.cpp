@@ -42,6 +42,8 @@ Place Text::part(size_t begin, size_t end) const {
   return {place.source, place.key, at(begin), at(end) - at(begin)};
 }
 
+std::string Place::excerpt() const { return source ? shorten(source->text.substr(offset, length)) : ""; }
+
 std::pair<size_t, size_t> Place::line_and_column() const {
   const std::string_view head = std::string_view(source->text).substr(0, offset);
   return {static_cast<size_t>(std::ranges::count(head, '\n')) + 1,

@@ -29,6 +29,8 @@ struct Place {
 
   // Both from 1, for a place with a source.
   std::pair<size_t, size_t> line_and_column() const;
+  // What was written there, shortened; empty without a source.
+  std::string excerpt() const;
 };
 
 // A string together with where each of its bytes was written.

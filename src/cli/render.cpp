@@ -18,10 +18,6 @@ Json file_json(const PlannedFile& file) {
   return json;
 }
 
-std::string excerpt(const Place& place) {
-  return place.source ? shorten(place.source->text.substr(place.offset, place.length)) : "";
-}
-
 Json report(const Job& job, const Render& render, const Outcome& outcome, double seconds) {
   Json files = Json::array();
   for (const PlannedFile& file : render.files()) {
@@ -32,7 +28,7 @@ Json report(const Job& job, const Render& render, const Outcome& outcome, double
   Json nudges = Json::array();
   for (const Nudge& nudge : render.texture().nudges) {
     nudges.items.push_back(Json::object({{"key", nudge.place.key},
-                                         {"expr", excerpt(nudge.place)},
+                                         {"expr", nudge.place.excerpt()},
                                          {"axis", tile_axis_name(nudge.axis)},
                                          {"from", nudge.from},
                                          {"to", nudge.to}}));
@@ -60,8 +56,8 @@ Exit run_render(const Invocation& invocation) {
   warn(invocation, outcome.warnings);
   if (invocation.is_on("verbose")) {
     for (const Nudge& nudge : render.texture().nudges) {
-      tell(invocation, "nudged " + printable(excerpt(nudge.place)) + " along " + tile_axis_name(nudge.axis) + " from " +
-                           number_text(nudge.from, 6) + " to " + number_text(nudge.to, 6) + " periods");
+      tell(invocation, "nudged " + printable(nudge.place.excerpt()) + " along " + tile_axis_name(nudge.axis) +
+                           " from " + number_text(nudge.from, 6) + " to " + number_text(nudge.to, 6) + " periods");
     }
   }
   // Names that the user did not choose are worth saying.

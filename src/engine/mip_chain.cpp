@@ -12,13 +12,10 @@ namespace {
 
 constexpr size_t kMostColours = 3;
 
-// In floats. Encoders read whole units, from the start of a cache line.
-size_t plane_stride(size_t width) { return (width + kUnit - 1) / kUnit * kUnit; }
-
-// Points all planes but the last at their quotients, which go to `memory`.
+// Points all planes but the last at their quotients, which go to `memory`. Encoders read planes in whole units.
 void divide_colours(std::vector<const float*>& planes, const float* weights, size_t width, float* memory) {
   for (size_t channel = 0; channel + 1 < planes.size(); ++channel) {
-    float* const plain = memory + channel * plane_stride(width);
+    float* const plain = memory + channel * whole_units(width);
     std::transform(planes[channel], planes[channel] + width, weights, plain, std::divides());
     planes[channel] = plain;
   }
@@ -27,7 +24,7 @@ void divide_colours(std::vector<const float*>& planes, const float* weights, siz
 }  // namespace
 
 MipWorker::MipWorker(const MipPasses& passes, const std::vector<Encoding>& encodings, const KernelSet& kernels)
-    : unweighted_(BlockPool(kMostColours * plane_stride(passes.size[0]) * sizeof(float)).take()) {
+    : unweighted_(BlockPool(kMostColours * whole_units(passes.size[0]) * sizeof(float)).take()) {
   for (const MipSource& source : passes.sources) {
     Encoding encoding = encodings.at(source.stored);
     encoding.renormalise = true;
@@ -39,7 +36,7 @@ MipWorker::MipWorker(const MipPasses& passes, const std::vector<Encoding>& encod
 MipChain::Level::Level(const MipPasses& passes, size_t number, size_t planes)
     : filter(level_size(passes.size, number - 1), level_size(passes.size, number), passes.rules),
       input(level_size(passes.size, number - 1), filter.margins(1), filter.margins(2)),
-      row_memory(planes * plane_stride(filter.size()[0]) * sizeof(float)) {}
+      row_memory(planes * whole_units(filter.size()[0]) * sizeof(float)) {}
 
 MipChain::MipChain(const MipPasses& passes, Writer write) : passes_(passes), write_(std::move(write)) {
   NB_ASSERT(passes.levels > 1);
@@ -112,7 +109,7 @@ std::shared_ptr<const FieldRow> MipChain::filtered(Level& level, const ReadyRow&
   const Block memory = level.row_memory.take();
   const auto row = std::make_shared<FieldRow>(FieldRow{ready.number, {}, memory});
   for (size_t channel = 0; channel < planes_; ++channel) {
-    float* const plane = reinterpret_cast<float*>(memory.get()) + channel * plane_stride(level.filter.size()[0]);
+    float* const plane = reinterpret_cast<float*>(memory.get()) + channel * whole_units(level.filter.size()[0]);
     level.filter.filter(ready, channel, worker.scratch_, plane);
     row->planes.push_back(plane);
   }

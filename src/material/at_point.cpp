@@ -27,10 +27,10 @@ void check_point_is_enough(const Material& material, Domain domain) {
 }
 
 Values within_first_tile(const SamplingSpec& sampling, Values point) {
-  const Values from_origin = add_scaled({sampling.origin.begin(), sampling.origin.end()}, -1.0, point);
+  const Values from_origin = add_scaled(as_values(sampling.origin), -1.0, point);
   for (size_t axis = 0; axis < 3; ++axis) {
     if (!sampling.tile[axis]) continue;
-    const Values along(sampling.axes[axis].begin(), sampling.axes[axis].end());
+    const Values along = as_values(sampling.axes[axis]);
     const Value tiles = floor(dot(from_origin, along) / sampling.extent[axis]);
     point = add_scaled(along, tiles * -sampling.extent[axis], point);
   }

@@ -36,9 +36,14 @@ void MapGraph::set_channels(const Ids& ids) {
   }
 }
 
+size_t MapGraph::measured_count() const {
+  size_t count = 0;
+  for (const Survey& survey : surveys) count += survey.values.size() * result_count(survey.statistic);
+  return count;
+}
+
 Values MapGraph::add_survey(Survey survey) {
-  size_t first = 0;
-  for (const Survey& earlier : surveys) first += earlier.values.size() * result_count(earlier.statistic);
+  const size_t first = measured_count();
   Values results;
   for (size_t k = 0; k < survey.values.size() * result_count(survey.statistic); ++k)
     results.push_back(leaf(*graph, Leaf::Measured, first + k));

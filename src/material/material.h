@@ -46,6 +46,8 @@ struct MapGraph {
   // Those of each map in turn.
   Ids channels() const;
   void set_channels(const Ids& ids);
+  // How many Measured leaves the surveys take.
+  size_t measured_count() const;
   // Returns the Measured leaves that stand for its results.
   Values add_survey(Survey survey);
 };

@@ -16,10 +16,9 @@ std::vector<TileAxis> tile_axes(Graph& graph, const SamplingSpec& sampling) {
   for (size_t axis = 0; axis < 3; ++axis) {
     if (!sampling.tile[axis]) continue;
     const Point& along = sampling.axes[axis];
-    const Values from_origin = add_scaled({sampling.origin.begin(), sampling.origin.end()},
-                                          sampling.cross_fades ? -1.0 : 0.0, leaves(graph, Leaf::Position));
-    TileAxis& tiled =
-        axes.emplace_back(TileAxis{axis, {}, dot(from_origin, {along.begin(), along.end()}) / sampling.extent[axis]});
+    const Values from_origin =
+        add_scaled(as_values(sampling.origin), sampling.cross_fades ? -1.0 : 0.0, leaves(graph, Leaf::Position));
+    TileAxis& tiled = axes.emplace_back(TileAxis{axis, {}, dot(from_origin, as_values(along)) / sampling.extent[axis]});
     for (size_t k = 0; k < 3; ++k) tiled.leaf_shifts[slot_of(Leaf::Position, k)] = along[k] * sampling.extent[axis];
     tiled.leaf_shifts[slot_of(Leaf::Uv, axis)] = 1;
     tiled.leaf_shifts[slot_of(Leaf::Index, axis)] = sampling.intervals(axis);

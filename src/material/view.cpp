@@ -81,7 +81,7 @@ class Scene {
   Values bent_by_height(const Hit& hit, Value height) const {
     const Values in_solid = at(hit.point, gradient(graph_, height));
     Values slope;
-    for (const Point& axis : sampling_.axes) slope.push_back(dot(in_solid, {axis.begin(), axis.end()}));
+    for (const Point& axis : sampling_.axes) slope.push_back(dot(in_solid, as_values(axis)));
     // A surface that really moves is tilted only by the slope along it.
     if (is_displaced_) slope = add_scaled(hit.normal, -dot(slope, hit.normal), slope);
     return normalized(add_scaled(slope, -1.0, hit.normal));

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "image/interleave.h"
+#include "output/layers.h"
 
 namespace nb {
 
@@ -45,12 +45,7 @@ void Atlas::copy_encoded(const RenderedBand& rendered, size_t first_row, size_t 
   for (size_t row = 0; row < rendered.band.rows; ++row) {
     uint8_t* to =
         &held_[(first_row + row - rows_written_) * layout_.row_bytes() + first_column * layout_.sample_bytes()];
-    for (const size_t encoding : stored_) {
-      const size_t bytes = pass_.encodings[encoding].sample_bytes();
-      interleave(rendered.outputs[encoding].bytes + row * sheet_size_[0] * bytes, bytes, sheet_size_[0], to,
-                 layout_.sample_bytes());
-      to += bytes;
-    }
+    join_layers(rendered, pass_, stored_, row * sheet_size_[0], sheet_size_[0], to, layout_.sample_bytes());
   }
 }
 

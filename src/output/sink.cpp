@@ -4,8 +4,8 @@
 #include <deque>
 #include <utility>
 
-#include "image/interleave.h"
 #include "output/atlas.h"
+#include "output/layers.h"
 
 namespace nb {
 namespace {
@@ -59,12 +59,8 @@ void Sink::prepare(const RenderedBand& rendered) {
   if (stored_.size() == 1) return cut_into_strips(target_, {rendered.outputs[stored_[0]].bytes, length}, state.strips);
 
   state.layers.resize(length);
-  uint8_t* to = state.layers.data();
-  for (const size_t encoding : stored_) {
-    const size_t bytes = run_.samples().encodings[encoding].sample_bytes();
-    interleave(rendered.outputs[encoding].bytes, bytes, rendered.band.rows * layout.size[0], to, layout.sample_bytes());
-    to += bytes;
-  }
+  join_layers(rendered, run_.samples(), stored_, 0, rendered.band.rows * layout.size[0], state.layers.data(),
+              layout.sample_bytes());
   cut_into_strips(target_, state.layers, state.strips);
 }
 

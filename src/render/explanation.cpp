@@ -12,7 +12,7 @@ Json size_json(const Size3& size) { return Json::array_of(std::span(size).first(
 Json noise_json(const KernelChoice& choice, size_t count, const KernelSet& kernels) {
   const Place& place = choice.place;
   return Json::object({{"key", place.key},
-                       {"expr", place.source ? shorten(place.source->text.substr(place.offset, place.length)) : ""},
+                       {"expr", place.excerpt()},
                        {"noise", choice.noise},
                        {"count", count},
                        {"kernel", choice.kernel},

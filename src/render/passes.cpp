@@ -40,10 +40,6 @@ class PassBuilder {
  private:
   // One sweep serves every map. It covers the whole texture, so that a region is still a part of the whole.
   void add_range_pass(const std::vector<Target>& targets) {
-    size_t next_leaf = 0;
-    for (const Reduction& earlier : passes_.graph.reductions)
-      next_leaf += earlier.pass.encodings.size() * result_count(earlier.statistic);
-
     ChannelList measured(texture_);
     for (const Map& map : texture_.maps) {
       const auto is_scaled = [&](const Target& target) {
@@ -51,7 +47,7 @@ class PassBuilder {
       };
       if (!map.measures_range || std::ranges::none_of(targets, is_scaled)) continue;
       range_leaves_[map.name] =
-          next_leaf + measured.add(map, map.channels, {}) * result_count(Statistic::NonEmptyRange);
+          texture_.measured_count() + measured.add(map, map.channels, {}) * result_count(Statistic::NonEmptyRange);
     }
     if (range_leaves_.empty()) return;
 
