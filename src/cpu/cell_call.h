@@ -1,4 +1,4 @@
-// A call in a plan's body that has a cell step, with its arguments found by their slots (noise/site.h).
+// A call in a plan's body that has a cell step, with its arguments found by their slots (noise/slots.h).
 #pragma once
 
 #include "plan/plan.h"

@@ -1,6 +1,6 @@
 // The kernels of lattice_grid.cpp. Included once per instruction set, by kernels.cpp alone.
 //
-// Together, `spread` and `blend` repeat factored_routine (noise/routines.cpp) by hand, operation for operation.
+// Together, `spread` and `blend` repeat factored_routine (noise/factored.cpp) by hand, operation for operation.
 // Change both or neither: tests/unit/cell_steps_test.cpp holds them to the same bits.
 #include "cpu/lanes-inl.h"
 
