@@ -96,8 +96,8 @@ Surface surface_through(const SamplingSpec& sampling, const Values& point) {
 
 Ids expand_derivatives(Graph& graph, const Ids& roots, const Surface& surface) {
   std::array<std::optional<Differentiator>, kDirections> along;
-  return graph.rewrite(roots, [&](Id /*id*/, const Node& node) {
-    if (node.op != Op::Derivative) return graph.add(node);
+  return graph.rewrite(roots, [&](Id /*id*/, Node node) {
+    if (node.op != Op::Derivative) return graph.add(std::move(node));
     const auto direction = static_cast<size_t>(node.direction());
     std::optional<Differentiator>& differentiator = along.at(direction);
     if (!differentiator) differentiator.emplace(graph, seeds_for(graph, surface, direction));

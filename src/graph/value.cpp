@@ -7,6 +7,13 @@
 namespace nb {
 namespace {
 
+Ids ids_of(Graph& graph, std::span<const Value> values) {
+  Ids ids;
+  ids.reserve(values.size());
+  for (const Value& value : values) ids.push_back(value.id_in(graph));
+  return ids;
+}
+
 Value by_type(Op for_floats, Op for_ints, Value a, Value b) {
   return operate(a.type() == Type::Float ? for_floats : for_ints, {a, b});
 }
@@ -19,15 +26,11 @@ Value Value::literal(double number, Type type) {
   return value;
 }
 
-Ids ids_in(Graph& graph, const Values& values) {
-  Ids ids;
-  ids.reserve(values.size());
-  for (const Value& value : values) ids.push_back(value.id_in(graph));
-  return ids;
-}
+Ids ids_in(Graph& graph, const Values& values) { return ids_of(graph, values); }
 
 Values values_in(Graph& graph, const Ids& ids) {
   Values values;
+  values.reserve(ids.size());
   for (const Id id : ids) values.emplace_back(graph, id);
   return values;
 }
@@ -48,10 +51,10 @@ Value read_field(Graph& graph, uint32_t field, Value index) {
   return make_node(graph, Op::FieldRead, Type::Float, FieldNumber{field}, {index});
 }
 
-Value operate(Op op, const Values& args) {
+Value operate(Op op, std::span<const Value> args) {
   const Type type = op == Op::Select ? args[1].type() : op_info(op).result;
   for (const Value& arg : args) {
-    if (arg.graph() != nullptr) return make_node(*arg.graph(), op, type, {}, args);
+    if (Graph* const graph = arg.graph()) return {*graph, graph->add({op, type, {}, ids_of(*graph, args)})};
   }
   if (op == Op::Fract) return args[0] - floor(args[0]);
   if (op == Op::Mod) return args[0] - args[1] * floor(args[0] / args[1]);
@@ -92,6 +95,7 @@ Values scaled(const Values& v, Value factor) { return add_scaled(v, factor, Valu
 
 Values add_scaled(const Values& v, Value factor, const Values& base) {
   Values result;
+  result.reserve(v.size());
   for (size_t i = 0; i < v.size(); ++i) result.push_back(fma(v[i], factor, base[i]));
   return result;
 }

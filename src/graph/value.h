@@ -49,7 +49,9 @@ Value texel(Graph& graph, TexelSource source, const Values& at);
 // What lowering makes of a texel: FloatImage::values[index] of the field.
 Value read_field(Graph& graph, uint32_t field, Value index);
 // A lane operation, an elementary function, Fract or Mod.
-Value operate(Op op, const Values& args);
+Value operate(Op op, std::span<const Value> args);
+// For a list in braces, which then takes no memory from the heap.
+inline Value operate(Op op, std::initializer_list<Value> args) { return operate(op, std::span(args)); }
 
 Value operator+(Value a, Value b);
 Value operator-(Value a, Value b);

@@ -50,9 +50,10 @@ Term componentwise(const Terms& terms, const Place& place, const std::function<V
     if (term.type == MapType::Color) result.type = MapType::Color;
   }
 
+  Values operands(terms.size());
+  result.parts.reserve(widest->size());
   for (size_t component = 0; component < widest->size(); ++component) {
-    Values operands;
-    for (const Term& term : terms) operands.push_back(term.at(component));
+    for (size_t k = 0; k < terms.size(); ++k) operands[k] = terms[k].at(component);
     result.parts.push_back(function(operands));
   }
   return result;

@@ -70,7 +70,7 @@ class Hoister {
     if (callee) node.attribute = body_->intern(callee);
 
     body_->current.rank = node.origin.rank;
-    copies_[id] = body_->add(node);
+    copies_[id] = body_->add(std::move(node));
     if (has_step) plan_.cell_steps[copies_[id]] = step->second;
   }
 

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "base/limits.h"
+#include "graph/verify.h"
 #include "plan/lookup.h"
 #include "plan/lower_noise.h"
 
@@ -20,8 +21,8 @@ class Lowerer {
         noises_(graph, originals, tables_, mode) {}
 
   Lowered run(const Ids& channels) {
-    const Ids lowered = graph_.rewrite(channels, [&](Id original, const Node& node) {
-      const Id id = lower_node(original, node).id_in(graph_);
+    const Ids lowered = graph_.rewrite(channels, [&](Id original, Node node) {
+      const Id id = lower_node(original, std::move(node)).id_in(graph_);
       const uint32_t label = graph_[original].origin.label;
       if (id != original && label != 0) graph_.set_label(id, graph_.labels[label]);
       return id;
@@ -31,28 +32,28 @@ class Lowerer {
 
  private:
   // The node's arguments are lowered already.
-  Value lower_node(Id original, const Node& node) {
-    const Values x = values_in(graph_, node.args);
+  Value lower_node(Id original, Node node) {
+    const auto x = [&](size_t k) { return Value(graph_, node.args[k]); };
     switch (node.op) {
-      case Op::Fract: return x[0] - floor(x[0]);
-      case Op::Mod: return fma(floor(x[0] / x[1]), -x[1], x[0]);
+      case Op::Fract: return x(0) - floor(x(0));
+      case Op::Mod: return fma(floor(x(0) / x(1)), -x(1), x(0));
       case Op::Noise: return noises_.lower(original, node.args);
       case Op::Lookup:
-        return look_up(graph_.lookup_spec(node), x,
+        return look_up(graph_.lookup_spec(node), {x(0), x(1)},
                        [&](TexelSource source, const Values& at) { return read_texel(source, at); });
-      case Op::Texel: return read_texel(node.texel_source(), x);
+      case Op::Texel: return read_texel(node.texel_source(), {x(0), x(1)});
       case Op::Call:
         for (const uint32_t field : graph_.callee(node)->fields_read) count_field(field);
         break;
       case Op::Mul:
       case Op::Fma:
-        if (!x[1].constant()) break;
-        if (const auto octave = noises_.lower_octave(graph_[original].args[0], x[1], node.op == Op::Fma ? x[2] : 0.0))
+        if (!x(1).constant()) break;
+        if (const auto octave = noises_.lower_octave(graph_[original].args[0], x(1), node.op == Op::Fma ? x(2) : 0.0))
           return *octave;
         break;
       default: break;
     }
-    return {graph_, graph_.add(node)};
+    return {graph_, graph_.add(std::move(node))};
   }
 
   // A device holds the tables and the fields in one buffer, which 32 bits must be able to index.
@@ -85,7 +86,9 @@ class Lowerer {
 }  // namespace
 
 Lowered lower(Graph& graph, const Ids& channels, const InputFields& fields, Lowering mode) {
-  return Lowerer(graph, graph.reachable(channels), fields, mode).run(channels);
+  const Ids originals = graph.reachable(channels);
+  verify_nodes(graph, originals, Stage::Placed);
+  return Lowerer(graph, originals, fields, mode).run(channels);
 }
 
 }  // namespace nb

@@ -6,7 +6,6 @@
 namespace nb {
 
 Plan make_plan(const std::shared_ptr<Graph>& graph, const Ids& channels, const InputFields& fields, bool use_grid) {
-  verify(*graph, channels, Stage::Placed);
   Plan plan = hoist(graph, lower(*graph, channels, fields, use_grid ? Lowering::Grid : Lowering::General));
   plan.fields = fields;
   return plan;
