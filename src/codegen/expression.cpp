@@ -42,7 +42,6 @@ std::string expression_text(const PrintOptions& options, const Graph& graph, con
   for (const Id arg : node.args) operands.push_back(name(arg));
 
   // What is not a lane operation.
-  if (node.op == Op::LoopResult) return operands[0];
   if (node.op == Op::Texel) return options.texel(node.texel_source(), operands[0], operands[1]);
   if (node.op == Op::FieldRead) {
     NB_ASSERT(options.language != Language::Highway && options.field_starts.contains(node.field()));

@@ -16,6 +16,8 @@ std::string variable_name(const Graph& graph, Id id) {
   return hint.empty() ? name : name + "_" + hint;
 }
 
+bool reads_texels(const Routine& routine) { return routine.last_stage < Stage::Planned; }
+
 // Writes the statements of one routine, a step at a time.
 class StatementWriter {
  public:
@@ -29,9 +31,9 @@ class StatementWriter {
     for (const Step& step : routine_.steps) {
       switch (step.kind) {
         case Step::Kind::Node: write_node(step.id); break;
-        case Step::Kind::LoopBegin: begin_loop(routine_.loops[step.id]); break;
-        case Step::Kind::LoopGuard: guard_loop(routine_.loops[step.id]); break;
-        case Step::Kind::LoopEnd: end_loop(routine_.loops[step.id]); break;
+        case Step::Kind::LoopBegin: begin_loop(step.id); break;
+        case Step::Kind::LoopGuard: guard_loop(step.id); break;
+        case Step::Kind::LoopEnd: end_loop(step.id); break;
       }
     }
     return std::move(text_);
@@ -55,7 +57,7 @@ class StatementWriter {
 
   void write_node(Id id) {
     const Node& node = graph_[id];
-    if (node.op == Op::Result) return;  // its call declared it
+    if (node.op == Op::Result) return;  // its call or its loop declared it
     if (const RoutinePtr callee = routine_of(graph_, node)) return write_call(id, *callee);
     declare(id, expression_text(options_, graph_, node, [this](Id operand) { return name(operand); }));
   }
@@ -73,21 +75,32 @@ class StatementWriter {
     line(printer_.invocation(callee, operands, outputs));
   }
 
-  void begin_loop(const Loop& loop) {
-    for (const Id id : loop.carried) declare(id, name(graph_[id].args[0]));
-    line("for (int turn = 0; turn < " + std::to_string(loop.count) + "; ++turn) {");
+  // The state lives in the loop's results. Each round works on a copy, so that one variable may become another.
+  void begin_loop(Id id) {
+    const LoopParts loop = parts_of(graph_[id]);
+    for (size_t k = 0; k < loop.carried.size(); ++k) {
+      const Node& variable = graph_[loop.carried[k]];
+      line(type_name(options_.language, variable.type) + " " + result_name(id, k) + " = " + name(variable.args[0]) +
+           ";");
+    }
+
+    const bool is_highway = options_.language == Language::Highway;
+    const std::string counter = is_highway ? name(loop.head) + "_round" : name(loop.head);
+    line(std::string("for (") + (is_highway ? "uint32_t " : "uint ") + counter + " = 0u; " + counter + " < " +
+         std::to_string(graph_[loop.head].round_count()) + "u; ++" + counter + ") {");
     ++depth_;
+    if (is_highway) declare(loop.head, "splat<Ints>(" + counter + ")");
+    for (size_t k = 0; k < loop.carried.size(); ++k) declare(loop.carried[k], result_name(id, k));
   }
 
-  // A round that is skipped still advances its number, which is the last variable.
-  void guard_loop(const Loop& loop) {
-    const std::string worthwhile = name(loop.worthwhile.value_or(0));
-    line("if (!" + (options_.language == Language::Highway ? "nb_any(" + worthwhile + ")" : worthwhile) + ") { " +
-         name(loop.carried.back()) + " = " + name(loop.next.back()) + "; continue; }");
+  void guard_loop(Id id) {
+    const std::string guard = name(parts_of(graph_[id]).guard);
+    line("if (!" + (options_.language == Language::Highway ? "nb_any(" + guard + ")" : guard) + ") continue;");
   }
 
-  void end_loop(const Loop& loop) {
-    for (size_t k = 0; k < loop.carried.size(); ++k) line(name(loop.carried[k]) + " = " + name(loop.next[k]) + ";");
+  void end_loop(Id id) {
+    const Ids next = parts_of(graph_[id]).next;
+    for (size_t k = 0; k < next.size(); ++k) line(result_name(id, k) + " = " + name(next[k]) + ";");
     --depth_;
     line("}");
   }
@@ -111,6 +124,7 @@ std::string Printer::invocation(const Routine& routine, Words inputs, const Word
   for (const std::string& output : outputs)
     inputs.push_back((options_.language == Language::OpenCl ? "&" : "") + output);
   if (takes_pool(routine)) inputs.emplace_back("nb_pool");
+  if (reads_texels(routine)) inputs.insert(inputs.end(), options_.image_names.begin(), options_.image_names.end());
   return "nb_" + routine.name + "(" + join(inputs, ", ") + ");";
 }
 
@@ -146,6 +160,8 @@ void Printer::define(const Routine& routine) {
   }
 
   if (takes_pool(routine)) parameters.push_back(options_.pool_parameter);
+  for (const std::string& image : reads_texels(routine) ? options_.image_names : Words{})
+    parameters.push_back("__global const float* " + image);
   definitions_ += language == Language::Highway ? "HWY_INLINE " : "";
   definitions_ += "void nb_" + routine.name + "(" + join(parameters, ", ") + ") {\n" + body + "}\n\n";
 }

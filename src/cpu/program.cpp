@@ -1,22 +1,28 @@
 // Running a program. program_builder.cpp makes one.
 #include "cpu/program.h"
 
+#include <algorithm>
 #include <cstring>
 
 namespace nb {
 
 void Program::run(size_t count) {
-  uint32_t round = 0;  // one counter is enough, since loops do not nest
   for (size_t at = 0; at < instructions_.size();) {
     const Instruction& instruction = instructions_[at++];
+    const Operand* const* const operands = instruction.operands.data();
+    const size_t samples = instruction.is_uniform ? kUnit : count;
     if (instruction.kernel != nullptr) {
-      instruction.kernel(instruction.operands.data(), count, pool_);
-    } else if (instruction.rounds == 0) {
-      instruction.action(instruction.operands.data(), count);
-    } else if (++round < instruction.rounds) {
-      at = instruction.loop_start;
+      instruction.kernel(operands, samples, pool_);
+    } else if (instruction.kind == Instruction::Kind::Work) {
+      instruction.action(operands, samples);
+    } else if (instruction.kind == Instruction::Kind::Guard) {
+      // False has the bits of 0, and true those of a NaN.
+      if (kernels_.within(*operands[0], samples, 0, 0)) at = instruction.jump;
     } else {
-      round = 0;
+      // After the last round the register is back at 0, ready for the next run.
+      const uint32_t round = operands[0]->words[0] + 1;
+      std::fill_n(operands[0]->words, kUnit, round < instruction.rounds ? round : 0);
+      if (round < instruction.rounds) at = instruction.jump;
     }
   }
 }

@@ -21,7 +21,6 @@ using Overrides = std::map<Id, Override>;
 class Program {
  public:
   // An Input with an override is computed just before its first use; any other is set through `input`.
-  // Only a routine without loops may have overrides.
   Program(Machine& machine, const Routine& routine, const Overrides& overrides = {});
 
   // In the order of the routine's inputs. The program only reads their words.
@@ -36,15 +35,19 @@ class Program {
  private:
   friend class ProgramBuilder;
 
-  // A kernel, an action, or the end of a loop.
   struct Instruction {
-    Kernel kernel = nullptr;
+    // A guard reads a condition. The end of a round counts in the Round's register, which is its operand.
+    enum class Kind : uint8_t { Work, Guard, RoundEnd };
+    Kind kind = Kind::Work;
+    Kernel kernel = nullptr;  // work has this, or else an action
     Action action{};
     std::vector<const Operand*> operands{};  // the inputs, then the outputs
-    uint32_t rounds = 0;                     // more than 0 at the end of a loop
-    size_t loop_start = 0;
+    bool is_uniform = false;                 // the same for every sample, so one unit is enough
+    uint32_t rounds = 0;
+    size_t jump = 0;  // from a guard to the end of its round, and from there to the round's start
   };
 
+  const KernelSet& kernels_;
   const uint32_t* pool_;
   std::deque<Operand> registers_;  // a deque, since the members below point into it
   std::vector<Operand*> inputs_;

@@ -11,9 +11,7 @@ namespace nb {
 class ProgramBuilder {
  public:
   ProgramBuilder(Machine& machine, const Routine& routine, const Overrides& overrides, Program& program)
-      : machine_(machine), routine_(routine), graph_(*routine.graph), overrides_(overrides), program_(program) {
-    NB_ASSERT(overrides.empty() || routine.loops.empty());
-  }
+      : machine_(machine), routine_(routine), graph_(*routine.graph), overrides_(overrides), program_(program) {}
 
   void build() {
     // Inputs get registers, which the caller points at its own buffers.
@@ -22,12 +20,16 @@ class ProgramBuilder {
       if (!overrides_.contains(id)) register_of_[id] = program_.inputs_.back();
     }
 
-    // Steps become instructions. A loop's guard only saves work, and is left out.
+    // Steps become instructions.
     const std::vector<bool> needed = needed_nodes();
     for (const Step& step : routine_.steps) {
-      if (step.kind == Step::Kind::Node && needed[step.id]) emit_node(step.id);
-      if (step.kind == Step::Kind::LoopBegin) begin_loop(routine_.loops[step.id]);
-      if (step.kind == Step::Kind::LoopEnd) end_loop(routine_.loops[step.id]);
+      if (!needed[step.id]) continue;
+      switch (step.kind) {
+        case Step::Kind::Node: emit_node(step.id); break;
+        case Step::Kind::LoopBegin: begin_loop(step.id); break;
+        case Step::Kind::LoopGuard: guard_loop(step.id); break;
+        case Step::Kind::LoopEnd: end_loop(step.id); break;
+      }
     }
 
     // Outputs outlive the program's run.
@@ -45,6 +47,11 @@ class ProgramBuilder {
     size_t last;
   };
 
+  struct OpenLoop {
+    size_t start;  // the first instruction of a round
+    std::optional<size_t> guard{};
+  };
+
   // An override may do the work of the nodes before it, which are then left out.
   std::vector<bool> needed_nodes() const {
     std::vector<bool> needed(graph_.size(), overrides_.empty());
@@ -60,7 +67,7 @@ class ProgramBuilder {
 
   size_t next_instruction() const { return program_.instructions_.size(); }
 
-  // Inputs and constants have their own memory, and no lifetime.
+  // Inputs and uniform registers have their own memory, and no lifetime.
   void keep_alive(const Operand* operand, size_t until) {
     const auto found = lifetime_numbers_.find(operand);
     if (found == lifetime_numbers_.end()) return;
@@ -75,6 +82,12 @@ class ProgramBuilder {
     return operand;
   }
 
+  // One unit, for what depends only on constants and on the numbers of rounds. It starts at 0.
+  const Operand* new_uniform_register() {
+    return &program_.registers_.emplace_back(Operand{machine_.allocate(kUnit), kRepeatUnit});
+  }
+  static bool is_uniform(const Operand* operand) { return operand->mask == kRepeatUnit; }
+
   // Constants and overridden inputs are no steps, and get their registers on first use.
   const Operand* register_for(Id id) {
     if (register_of_.contains(id)) return register_of_[id];
@@ -83,9 +96,8 @@ class ProgramBuilder {
       emit({.action = overrides_.at(id).action, .operands = {register_of_[id] = new_register()}});
     } else {
       NB_ASSERT(node.op == Op::Constant);
-      uint32_t* const words = machine_.allocate(kUnit);
-      std::fill_n(words, kUnit, lane_bits(node.number(), node.type));
-      register_of_[id] = &program_.registers_.emplace_back(Operand{words, kRepeatUnit});
+      register_of_[id] = new_uniform_register();
+      std::fill_n(register_of_[id]->words, kUnit, lane_bits(node.number(), node.type));
     }
     return register_of_[id];
   }
@@ -98,9 +110,8 @@ class ProgramBuilder {
   void emit_node(Id id) {
     // A result only names a register that a call or a loop has written.
     const Node& node = graph_[id];
-    if (node.op == Op::Result || node.op == Op::LoopResult) {
-      register_of_[id] =
-          node.op == Op::Result ? call_results_[node.args[0]][node.result_number()] : register_for(node.args[0]);
+    if (node.op == Op::Result) {
+      register_of_[id] = results_[node.args[0]][node.result_number()];
       return;
     }
 
@@ -118,10 +129,12 @@ class ProgramBuilder {
 
     // List its inputs, then its outputs.
     for (const Id arg : arguments(id)) instruction.operands.push_back(register_for(arg));
-    for (size_t k = 0; k < (callee ? callee->outputs.size() : 1); ++k) {
-      instruction.operands.push_back(register_of_[id] = new_register());
-      if (node.op == Op::Call) call_results_[id].push_back(register_of_[id]);
-    }
+    instruction.is_uniform = !overrides_.contains(id) && std::ranges::all_of(instruction.operands, is_uniform);
+    std::vector<const Operand*> outputs(callee ? callee->outputs.size() : 1);
+    for (const Operand*& output : outputs) output = instruction.is_uniform ? new_uniform_register() : new_register();
+    instruction.operands.insert(instruction.operands.end(), outputs.begin(), outputs.end());
+    register_of_[id] = outputs[0];
+    if (node.op == Op::Call) results_[id] = outputs;
     emit(std::move(instruction));
   }
 
@@ -132,28 +145,63 @@ class ProgramBuilder {
     emit({.action = copy, .operands = {from, to}});
   }
 
-  void begin_loop(const Loop& loop) {
-    for (const Id carried : loop.carried) {
-      const Operand* const initial = register_for(graph_[carried].args[0]);
-      emit_copy(initial, register_of_[carried] = new_register());
-    }
-    loop_start_ = next_instruction();
+  const Operand* emit_copy(const Operand* from) {
+    const Operand* const to = new_register();
+    emit_copy(from, to);
+    return to;
   }
 
-  void end_loop(const Loop& loop) {
-    // Hand the state to the next round.
-    for (size_t k = 0; k < loop.carried.size(); ++k) {
-      const Operand* const next = register_for(loop.next[k]);
-      emit_copy(next, register_of_[loop.carried[k]]);
+  void begin_loop(Id id) {
+    if (open_loops_.empty()) fetch_inputs_of(id);
+    const LoopParts loop = parts_of(graph_[id]);
+    register_of_[loop.head] = new_uniform_register();
+    results_[id].clear();
+    for (const Id variable : loop.carried) {
+      register_of_[variable] = emit_copy(register_for(graph_[variable].args[0]));
+      results_[id].push_back(register_of_[variable]);
     }
+    open_loops_.push_back({next_instruction()});
+  }
+
+  // An overridden input that was first used within the loop would be computed in every round, or skipped by a guard.
+  void fetch_inputs_of(Id loop) {
+    if (overrides_.empty()) return;
+    for (const Id id : graph_.reachable(
+             graph_[loop].args, [&](Id other) { return !graph_.is_in_loop(other) && graph_[other].op != Op::Input; })) {
+      if (graph_[id].op == Op::Input) register_for(id);
+    }
+  }
+
+  void guard_loop(Id id) {
+    const Operand* const condition = register_for(parts_of(graph_[id]).guard);
+    open_loops_.back().guard = next_instruction();
+    emit({.kind = Program::Instruction::Kind::Guard, .operands = {condition}, .is_uniform = is_uniform(condition)});
+  }
+
+  void end_loop(Id id) {
+    const LoopParts loop = parts_of(graph_[id]);
+    const OpenLoop open = open_loops_.back();
+    open_loops_.pop_back();
+
+    // Hand the state to the next round. A variable that becomes another is saved before either is written.
+    const std::vector<const Operand*>& state = results_[id];
+    std::vector<const Operand*> next;
+    for (const Id value : loop.next) {
+      const Operand* const held = register_for(value);
+      next.push_back(std::ranges::count(state, held) > 0 ? emit_copy(held) : held);
+    }
+    for (size_t k = 0; k < state.size(); ++k) emit_copy(next[k], state[k]);
 
     // What the loop reads from outside must last until its final round.
     for (Lifetime& lifetime : lifetimes_) {
-      if (lifetime.first < loop_start_ && lifetime.last >= loop_start_) lifetime.last = next_instruction();
+      if (lifetime.first < open.start && lifetime.last >= open.start) lifetime.last = next_instruction();
     }
 
-    NB_ASSERT(loop.count > 0);
-    emit({.rounds = loop.count, .loop_start = loop_start_});
+    if (open.guard) program_.instructions_[*open.guard].jump = next_instruction();
+    emit({.kind = Program::Instruction::Kind::RoundEnd,
+          .operands = {register_of_[loop.head]},
+          .rounds = graph_[loop.head].round_count(),
+          .jump = open.start});
   }
 
   void assign_buffers() {
@@ -183,13 +231,14 @@ class ProgramBuilder {
   const Overrides& overrides_;
   Program& program_;
   std::unordered_map<Id, const Operand*> register_of_;
-  std::unordered_map<Id, std::vector<const Operand*>> call_results_;
-  std::vector<Lifetime> lifetimes_;  // in the order of their first instructions
+  std::unordered_map<Id, std::vector<const Operand*>> results_;  // by Call or Loop
+  std::vector<Lifetime> lifetimes_;                              // in the order of their first instructions
   std::unordered_map<const Operand*, size_t> lifetime_numbers_;
-  size_t loop_start_ = 0;  // the first instruction of the open loop's round
+  std::vector<OpenLoop> open_loops_;
 };
 
-Program::Program(Machine& machine, const Routine& routine, const Overrides& overrides) : pool_(machine.pool()) {
+Program::Program(Machine& machine, const Routine& routine, const Overrides& overrides)
+    : kernels_(machine.kernels()), pool_(machine.pool()) {
   ProgramBuilder(machine, routine, overrides, *this).build();
 }
 

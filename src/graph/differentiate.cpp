@@ -1,4 +1,5 @@
 #include "graph/differentiate.h"
+#include "graph/items.h"
 
 namespace nb {
 namespace {
@@ -27,29 +28,92 @@ Differentiator::Differentiator(Graph& graph, const std::map<Id, Value>& seeds)
 
 Value Differentiator::operator()(Value value) {
   if (value.constant()) return 0.0;
-  const Origin outer = graph_.current;
+
+  // Outside all loops, what a loop takes in is derived before it, so that a chain of them needs no recursion.
+  const bool is_outermost = !graph_.is_in_loop(value.id());
   const auto needs_no_work = [&](Id id) {
     const Node& node = graph_[id];
-    return known_.contains(id) || node.type != Type::Float || node.op == Op::Carried || node.op == Op::LoopResult;
+    return known_.contains(id) || node.type != Type::Float || is_for_outer(id) ||
+           (node.op == Op::Loop && !is_outermost);
   };
+
+  const Origin outer = graph_.current;
   for (const Id id : graph_.reachable({value.id()}, needs_no_work)) {
+    if (graph_[id].op == Op::Loop || (is_outermost && graph_.is_in_loop(id))) continue;
     graph_.current = {graph_[id].origin.place, 0, graph_[id].origin.rank};
     const Value slope = derive(id);
     known_[id] = slope;
   }
   graph_.current = outer;
-  return known_[value.id()];
+  return slope_of(value.id());
+}
+
+Value Differentiator::slope_of(Id id) {
+  if (graph_[id].type != Type::Float) return 0.0;
+  return is_for_outer(id) ? (*outer_)(Value(graph_, id)) : known_[id];
+}
+
+Value Differentiator::derive_result(const Node& result) {
+  const Id source = result.args[0];
+  const uint32_t number = result.result_number();
+  if (graph_[source].op == Op::Items) return number < kItemCentre ? slope_of(graph_[source].args[number]) : 0.0;
+  if (graph_[source].op != Op::Loop) return 0.0;
+
+  if (!loop_slopes_.contains(source)) loop_slopes_.emplace(source, derive_loop(parts_of(graph_[source])));
+  return loop_slopes_[source][number];
+}
+
+// A copy of the loop also carries the slope of each variable that has one.
+Values Differentiator::derive_loop(LoopParts loop) {
+  const Value round(graph_, round_of_head(graph_, loop.head));
+  const size_t count = loop.carried.size();
+  Values variables(count);  // 0 for as long as nothing gives that variable a slope
+  for (size_t k = 0; k < count; ++k) {
+    const Value start = (*this)(Value(graph_, graph_[loop.carried[k]].args[0]));
+    if (!start.is_zero()) variables[k] = new_variable(round, start, StateRole::Slope);
+  }
+
+  // One variable can pass a slope to another, so derive the body until no more gain one.
+  Values next(count);
+  for (bool has_grown = true; has_grown;) {
+    Differentiator body(graph_, {});
+    body.round_ = round.id();
+    body.outer_ = this;
+    for (size_t k = 0; k < count; ++k) body.known_[loop.carried[k]] = variables[k];
+    has_grown = false;
+    for (size_t k = 0; k < count; ++k) {
+      next[k] = body(Value(graph_, loop.next[k]));
+      if (next[k].is_zero() || !variables[k].is_zero()) continue;
+      variables[k] = new_variable(round, 0.0, StateRole::Slope);
+      has_grown = true;
+    }
+  }
+
+  // Close the copy, and hand each slope to its variable.
+  for (size_t k = 0; k < count; ++k) {
+    if (variables[k].is_zero()) continue;
+    loop.carried.push_back(variables[k].id());
+    loop.next.push_back(next[k].id_in(graph_));
+  }
+  const Values results = close_loop(graph_, loop);
+  size_t position = count;
+  for (Value& slope : variables) {
+    if (!slope.is_zero()) slope = results[position++];
+  }
+  return variables;
 }
 
 Value Differentiator::derive(Id id) {
   const Node& node = graph_[id];
+  if (node.op == Op::Result) return derive_result(node);
+  if (node.op == Op::Carried) fail(graph_.place_of(id), "a loop cannot take the slope of its own variable");
 
   // The arguments x, and their derivatives d.
   const Values x = values_in(graph_, node.args);
   Values d;
   bool varies = false;
   for (const Id arg : node.args) {
-    d.push_back(known_[arg]);
+    d.push_back(slope_of(arg));
     varies = varies || !d.back().is_zero();
   }
   if (!varies) return 0.0;

@@ -71,31 +71,53 @@ class Evaluator {
       columns_[routine_.inputs[i]] = inputs[i].size() == count_ ? inputs[i] : Column(count_, inputs[i][0]);
     }
 
-    // Walk the steps. Guards are only a short cut, so they are passed over.
-    size_t loop_start = 0;
-    uint32_t rounds_left = 0;
-    for (size_t at = 0; at < routine_.steps.size(); ++at) {
-      const Step step = routine_.steps[at];
-      if (step.kind == Step::Kind::Node) compute(step.id);
-      if (step.kind == Step::Kind::Node || step.kind == Step::Kind::LoopGuard) continue;
-
-      // At either edge of a loop, set its variables for the next round.
-      const Loop& loop = routine_.loops[step.id];
-      const bool begins = step.kind == Step::Kind::LoopBegin;
-      for (size_t k = 0; k < loop.carried.size(); ++k) {
-        columns_[loop.carried[k]] = column(begins ? graph_[loop.carried[k]].args[0] : loop.next[k]);
-      }
-      if (begins) {
-        loop_start = at;
-        rounds_left = loop.count;
-      } else if (--rounds_left > 0) {
-        at = loop_start;
-      }
-    }
+    for (size_t at = 0; at < routine_.steps.size();) at = take_step(at);
     return columns_of(routine_.outputs);
   }
 
  private:
+  struct OpenLoop {
+    LoopParts parts;
+    size_t first_step;
+    uint32_t round = 0;
+  };
+
+  // Returns the step that comes next.
+  size_t take_step(size_t at) {
+    const Step step = routine_.steps[at];
+    switch (step.kind) {
+      case Step::Kind::Node: compute(step.id); break;
+      case Step::Kind::LoopBegin: begin_loop(step.id, at + 1); break;
+      case Step::Kind::LoopGuard:
+        if (std::ranges::any_of(column(loops_.back().parts.guard), [](double holds) { return holds != 0; })) break;
+        while (routine_.steps[at].kind != Step::Kind::LoopEnd || routine_.steps[at].id != step.id) ++at;
+        return end_round(step.id, at + 1);
+      case Step::Kind::LoopEnd: set_variables(columns_of(loops_.back().parts.next)); return end_round(step.id, at + 1);
+    }
+    return at + 1;
+  }
+
+  void begin_loop(Id id, size_t first_step) {
+    const LoopParts& loop = loops_.emplace_back(OpenLoop{parts_of(graph_[id]), first_step}).parts;
+    columns_[loop.head].assign(count_, 0);
+    for (const Id variable : loop.carried) columns_[variable] = column(graph_[variable].args[0]);
+  }
+
+  void set_variables(std::vector<Column> values) {
+    for (size_t k = 0; k < values.size(); ++k) columns_[loops_.back().parts.carried[k]] = std::move(values[k]);
+  }
+
+  size_t end_round(Id id, size_t step_after) {
+    OpenLoop& loop = loops_.back();
+    if (++loop.round < graph_[loop.parts.head].round_count()) {
+      columns_[loop.parts.head].assign(count_, loop.round);
+      return loop.first_step;
+    }
+    results_[id] = columns_of(loop.parts.carried);
+    loops_.pop_back();
+    return step_after;
+  }
+
   const Column& column(Id id) {
     if (columns_[id].empty()) columns_[id].assign(count_, graph_[id].number());
     return columns_[id];
@@ -146,7 +168,8 @@ class Evaluator {
   const Pool& pool_;
   const FieldValues& fields_;
   std::vector<Column> columns_;                // by node; a constant's is filled when first read
-  std::map<Id, std::vector<Column>> results_;  // by Call node
+  std::map<Id, std::vector<Column>> results_;  // by Call or Loop node
+  std::vector<OpenLoop> loops_;                // the innermost is last
 };
 
 }  // namespace

@@ -6,9 +6,13 @@
 #include "base/hash.h"
 #include "base/limits.h"
 #include "graph/fold.h"
+#include "graph/loop.h"
 
 namespace nb {
 namespace {
+
+// About what a noise takes in operations and tables, once it is planned.
+constexpr size_t kWorkOfANoise = 30;
 
 // By bits, so that 0 and -0 stay apart, and a NaN equals itself.
 uint64_t attribute_bits(const Attribute& attribute) {
@@ -42,6 +46,7 @@ Id Graph::add(Node node) {
 
   // Reuse a simpler or an equal node.
   if (const std::optional<Id> simpler = fold(*this, node)) return *simpler;
+  if (node.op != Op::Constant) work_ += node.op == Op::Noise || node.op == Op::Lookup ? kWorkOfANoise : 1;
   const auto hash = static_cast<uint32_t>(hash_of(node) >> 32U);
   size_t at = hash & (by_hash_.size() - 1);
   for (; by_hash_[at].second != 0; at = (at + 1) & (by_hash_.size() - 1)) {
@@ -57,11 +62,28 @@ Id Graph::add(Node node) {
   if (current.rank == 0) node.origin.rank = id + 1;
   if (node.args.empty()) node.origin = {node.op == Op::Input ? 0 : current.place, 0, 1};
   for (const Id arg : node.args) node.origin.rank = std::max(node.origin.rank, nodes_[arg].origin.rank);
+  node.scope = scope_of(node, id);
   nodes_.push_back(std::move(node));
 
   by_hash_[at] = {hash, id + 1};
   if (2 * nodes_.size() > by_hash_.size()) grow_table();
   return id;
+}
+
+// A node lies in every loop that its arguments lie in. A Round opens a loop, and a Loop closes it.
+uint32_t Graph::scope_of(const Node& node, Id id) {
+  if (!has_loops() && node.op != Op::Round) return 0;
+  Ids rounds;
+  for (const Id arg : node.args) rounds.insert(rounds.end(), open_rounds(arg).begin(), open_rounds(arg).end());
+  if (node.op == Op::Round) rounds.push_back(id);
+  if (node.op == Op::Loop) std::erase(rounds, round_of_head(*this, node.args.at(0)));
+  if (rounds.empty()) return 0;
+
+  std::ranges::sort(rounds);
+  rounds.erase(std::unique(rounds.begin(), rounds.end()), rounds.end());
+  const auto [entry, fresh] = scope_numbers_.try_emplace(rounds, static_cast<uint32_t>(scopes_.size()));
+  if (fresh) scopes_.push_back(rounds);
+  return entry->second;
 }
 
 void Graph::grow_table() {
@@ -95,12 +117,6 @@ Ids Graph::reachable(const Ids& roots, const std::function<bool(Id)>& stop) cons
   for (size_t done = 0; done < found.size();) {
     const Id id = found[done++];
     for (const Id arg : nodes_[id].args) visit(arg);
-    if (nodes_[id].op != Op::Carried) continue;
-    const LoopVariable variable = nodes_[id].loop_variable();
-    NB_ASSERT(variable.loop < loops.size() && variable.position < loops[variable.loop].next.size());
-    const Loop& loop = loops[variable.loop];
-    visit(loop.next[variable.position]);
-    if (loop.worthwhile) visit(*loop.worthwhile);
   }
   std::ranges::sort(found);
   return found;

@@ -6,8 +6,10 @@
 //     -> run in double on the host (evaluate.h), run on lanes, or printed
 //
 // Equal nodes are shared. A node's arguments always have smaller ids, so id order is an order of evaluation.
+// Loops are nodes like any other (loop.h).
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <functional>
 #include <map>
@@ -26,15 +28,6 @@ namespace nb {
 
 struct Routine;
 
-// Runs `count` times. Each Carried node starts at its argument and then takes its `next`. Loops do not nest.
-struct Loop {
-  uint32_t count = 0;
-  Ids carried{};
-  Ids next{};  // one for each of `carried`; the last pair counts the rounds
-  // Where this fails, a round changes nothing but its number, so a back end may skip the rest of it.
-  std::optional<Id> worthwhile{};
-};
-
 class Graph {
  public:
   // The id of this node, of an equal one, or of a simpler one that stands for it.
@@ -43,6 +36,15 @@ class Graph {
   const Node& operator[](Id id) const { return nodes_[id]; }
   size_t size() const { return nodes_.size(); }
   std::optional<double> constant_of(Id id) const;
+
+  // The Round of each loop in whose body the node lies, in order of their ids.
+  const Ids& open_rounds(Id id) const { return scopes_[nodes_[id].scope]; }
+  bool is_in_loop(Id id) const { return nodes_[id].scope != 0; }
+  bool is_in_loop(Id id, Id round) const { return std::ranges::binary_search(open_rounds(id), round); }
+  bool has_loops() const { return scopes_.size() > 1; }
+  // How many nodes other than constants were asked for, whether or not they were there already. A noise counts as
+  // several.
+  size_t work() const { return work_; }
 
   // The nodes that the roots need, in order. `stop` leaves a node and what only it needs out.
   Ids reachable(const Ids& roots, const std::function<bool(Id)>& stop = {}) const;
@@ -53,7 +55,9 @@ class Graph {
   NoiseIndex intern(const NoiseSpec& spec);
   LookupIndex intern(const LookupSpec& spec);
   RoutineIndex intern(const std::shared_ptr<const Routine>& routine);
-  const NoiseSpec& spec(const Node& noise) const { return specs_[noise.attribute_of<NoiseIndex>(Op::Noise).index]; }
+  const NoiseSpec& spec(const Node& node) const {
+    return specs_[node.attribute_of<NoiseIndex>(node.op == Op::Items ? Op::Items : Op::Noise).index];
+  }
   const LookupSpec& lookup_spec(const Node& lookup) const {
     return lookups_[lookup.attribute_of<LookupIndex>(Op::Lookup).index];
   }
@@ -67,18 +71,21 @@ class Graph {
   const Place& current_place() const { return places[current.place]; }
   void set_label(Id id, const std::string& label);
 
-  std::vector<Loop> loops;
   std::vector<Place> places{1};        // the first is for nodes that come from nowhere
   std::vector<std::string> labels{1};  // names from a preset; the first is empty
   Origin current;                      // given to new nodes; a rank of 0 means "after everything so far"
 
  private:
   void grow_table();
+  uint32_t scope_of(const Node& node, Id id);
 
   std::deque<Node> nodes_;  // references stay valid while nodes are added
   // An open hash table: the upper half of a node's hash, and its id plus one. Empty entries are 0. Its size is a power
   // of two, and it is at most half full.
   std::vector<std::pair<uint32_t, Id>> by_hash_{64};
+  size_t work_ = 0;
+  std::deque<Ids> scopes_{1};  // the first is empty
+  std::map<Ids, uint32_t> scope_numbers_{{Ids{}, 0}};
   std::deque<NoiseSpec> specs_;
   std::map<NoiseSpec, uint32_t> spec_numbers_;
   std::deque<LookupSpec> lookups_;

@@ -1,4 +1,5 @@
 #include "graph/linear.h"
+#include "graph/items.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,8 +18,22 @@ Linear combination(const Linear& a, double a_factor, const Linear& b, double b_f
 double Linear::fastest() const { return std::max({std::abs(rate[0]), std::abs(rate[1]), std::abs(rate[2])}); }
 
 Linear LinearAnalysis::operator()(Id id) {
-  while (known_.size() <= id) known_.push_back(analyse(graph_[static_cast<Id>(known_.size())]));
+  while (known_.size() <= id) {
+    const auto next = static_cast<Id>(known_.size());
+    known_.push_back(analyse(graph_[next]));
+    known_.back().by_round = graph_.is_in_loop(next) && has_rates_by_round(graph_[next]);
+  }
   return known_[id];
+}
+
+bool LinearAnalysis::has_rates_by_round(const Node& node) const {
+  if (std::ranges::any_of(node.args, [&](Id arg) { return known_[arg].by_round; })) return true;
+  if (node.op != Op::Mul && node.op != Op::Fma && node.op != Op::Div && node.op != Op::Select) return false;
+  const auto follows_round = [&](Id id) { return graph_.is_in_loop(id) && known_[id].uniform(); };
+  const auto scales = [&](size_t factor, size_t other) {
+    return follows_round(node.args[factor]) && known_[node.args[other]].fastest() > 0;
+  };
+  return scales(0, 1) || (node.op == Op::Select ? scales(0, 2) : scales(1, 0));
 }
 
 Linear LinearAnalysis::analyse(const Node& node) const {
@@ -31,6 +46,15 @@ Linear LinearAnalysis::analyse(const Node& node) const {
   const auto faster = [&](size_t a, size_t b) {
     return roughly(arg(a).fastest() >= arg(b).fastest() ? arg(a) : arg(b));
   };
+
+  // A loop's variable is taken to keep the rate of its start, and an item's offset has that of the point.
+  if (node.op == Op::Carried) return roughly(arg(0));
+  if (node.op == Op::Result) {
+    const Node& source = graph_[node.args[0]];
+    const uint32_t number = node.result_number();
+    if (source.op == Op::Loop) return known_[parts_of(source).carried[number]];
+    if (source.op == Op::Items) return number < kItemCentre ? Linear{0, known_[source.args[number]].rate} : Linear{};
+  }
 
   // Sums and constant multiples stay exact.
   switch (node.op) {

@@ -9,6 +9,7 @@ struct Linear {
   double offset = 0;
   std::array<double, 3> rate{};  // per sample along each image axis
   bool exact = false;            // nothing but the rates makes it vary within an image
+  bool by_round = false;         // the rates change from one round of a loop to the next, and so are not known
 
   double fastest() const;
   bool uniform() const { return exact && fastest() == 0; }
@@ -22,6 +23,7 @@ class LinearAnalysis {
 
  private:
   Linear analyse(const Node& node) const;
+  bool has_rates_by_round(const Node& node) const;
 
   const Graph& graph_;
   std::map<uint32_t, Linear> inputs_;

@@ -24,7 +24,7 @@ struct InputSlot {
   uint32_t slot = 0;
 };
 
-// Of a Result: which output of the called routine.
+// Of a Result: which output of the Call, the Loop or the Items.
 struct ResultNumber {
   uint32_t number = 0;
 };
@@ -44,18 +44,18 @@ struct FieldNumber {
   uint32_t number = 0;
 };
 
-// Of a Carried node: it is Graph::loops[loop].carried[position].
-struct LoopVariable {
-  uint32_t loop = 0;
-  uint32_t position = 0;
+// Of a Round. A serial keeps the nodes of one loop apart from the equal ones of another.
+struct RoundCount {
+  uint32_t serial = 0;
+  uint32_t count = 0;
 };
-
-// Of a LoopResult.
-struct LoopNumber {
-  uint32_t number = 0;
+// Of a Carried node. Slopes are added to a loop's own state by differentiation.
+enum class StateRole : uint32_t { Own, Slope };
+struct StateVariable {
+  uint32_t serial = 0;
+  StateRole role = StateRole::Own;
 };
-
-// Of a Noise, a Lookup and a Call. Each comes from Graph::intern, and means nothing in another graph.
+// Of a Noise or Items, a Lookup and a Call. Each comes from Graph::intern, and means nothing in another graph.
 struct NoiseIndex {
   uint32_t index = 0;
 };
@@ -68,7 +68,7 @@ struct RoutineIndex {
 
 // No alternative has padding or more than 8 bytes, so that nodes are hashed and compared by one word.
 using Attribute = std::variant<std::monostate, ConstantNumber, InputSlot, ResultNumber, Direction, TexelSource,
-                               FieldNumber, LoopVariable, LoopNumber, NoiseIndex, LookupIndex, RoutineIndex>;
+                               FieldNumber, RoundCount, StateVariable, NoiseIndex, LookupIndex, RoutineIndex>;
 
 // Where a node comes from. Rewrites hand it on to the nodes they make.
 struct Origin {
@@ -84,6 +84,7 @@ struct Node {
   Attribute attribute{};
   Ids args{};  // each is smaller than the node's own id
   Origin origin{};
+  uint32_t scope = 0;  // set by Graph::add; see Graph::open_rounds
 
   double number() const { return attribute_of<ConstantNumber>(Op::Constant).number; }
   uint32_t slot() const { return attribute_of<InputSlot>(Op::Input).slot; }
@@ -91,8 +92,8 @@ struct Node {
   Direction direction() const { return attribute_of<Direction>(Op::Derivative); }
   TexelSource texel_source() const { return attribute_of<TexelSource>(Op::Texel); }
   uint32_t field() const { return attribute_of<FieldNumber>(Op::FieldRead).number; }
-  LoopVariable loop_variable() const { return attribute_of<LoopVariable>(Op::Carried); }
-  uint32_t loop_number() const { return attribute_of<LoopNumber>(Op::LoopResult).number; }
+  uint32_t round_count() const { return attribute_of<RoundCount>(Op::Round).count; }
+  StateRole role() const { return attribute_of<StateVariable>(Op::Carried).role; }
 
   template <class Kind>
   Kind attribute_of(Op expected) const {

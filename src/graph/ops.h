@@ -55,19 +55,21 @@ enum class Op : uint8_t {
   Input,
   Call,
   Result,
+  Round,  // this and the next two are explained in loop.h
   Carried,
-  LoopResult,
+  Loop,
   FieldRead,  // the float at an index of an input field, read where it lies
   // Gone once a graph is planned.
   Fract,
   Mod,
   Noise,
+  Items,  // see items.h
   Derivative,
   Lookup,
   Texel,  // (column, row) of an input field; an exported shader keeps it
 };
 
-// The arity of a Call or a Noise, which its routine or its spec decides.
+// The arity of an operation whose routine, spec or state decides how many arguments it has.
 constexpr uint8_t kAnyArity = UINT8_MAX;
 
 // Select and the structural operations also take and give other types than their rows say.

@@ -4,57 +4,58 @@
 #include <mutex>
 
 #include "graph/elementary.h"
+#include "graph/simplify_loops.h"
 
 namespace nb {
 namespace {
 
-// What decides whether a round is worthwhile goes first, with the next round's number.
-void place_guard(const Graph& graph, uint32_t number, std::vector<Step>& body) {
-  const Loop& loop = graph.loops[number];
-  if (!loop.worthwhile) return;
-  const Ids first =
-      graph.reachable({*loop.worthwhile, loop.next.back()}, [&](Id id) { return graph[id].op == Op::Carried; });
-  const auto rest = std::stable_partition(body.begin(), body.end(),
-                                          [&](const Step& step) { return std::ranges::binary_search(first, step.id); });
-  body.insert(rest, {Step::Kind::LoopGuard, number});
-}
+// Turns nodes into steps, each within just the loops that it depends on.
+class Scheduler {
+ public:
+  Scheduler(const Graph& graph, std::vector<Step>& steps) : graph_(graph), steps_(steps) {}
 
-// Turns the needed nodes into steps. Those that depend on a loop's variables are held back until its first result.
-void schedule(Routine& routine, const Ids& needed) {
-  const Graph& graph = *routine.graph;
-  std::vector<std::vector<Step>> bodies(graph.loops.size());
-  std::vector<size_t> loop_of(graph.size());  // the loop's number plus one, or 0 outside loops
-  routine.loops.resize(graph.loops.size());
-  for (const Id id : needed) {
-    const Node& node = graph[id];
-    if (node.op == Op::Constant || node.op == Op::Input) continue;
-
-    // A variable that is needed joins its loop.
-    if (node.op == Op::Carried) {
-      const LoopVariable variable = node.loop_variable();
-      const Loop& whole = graph.loops[variable.loop];
-      Loop& loop = routine.loops[variable.loop];
-      loop.count = whole.count;
-      loop.worthwhile = whole.worthwhile;
-      loop.carried.push_back(id);
-      loop.next.push_back(whole.next[variable.position]);
-      loop_of[id] = variable.loop + 1;
-      continue;
+  // Passes over the nodes that belong to loops which are not open yet.
+  void schedule(Ids ids) {
+    std::ranges::stable_sort(ids, {}, [&](Id id) { return graph_[id].origin.rank; });
+    for (const Id id : ids) {
+      const Node& node = graph_[id];
+      if (node.args.empty() && node.op != Op::Call) continue;
+      if (node.op == Op::Carried || !is_within(id, open_)) continue;
+      if (node.op == Op::Loop) {
+        schedule_loop(id);
+      } else {
+        steps_.push_back({Step::Kind::Node, id});
+      }
     }
-
-    // Any other node is inside the loop of its arguments, unless it is a result, which closes that loop.
-    if (node.op != Op::LoopResult) {
-      for (const Id arg : node.args) loop_of[id] = std::max(loop_of[id], loop_of[arg]);
-    } else if (std::vector<Step>& body = bodies[node.loop_number()]; !body.empty()) {
-      routine.steps.push_back({Step::Kind::LoopBegin, node.loop_number()});
-      place_guard(graph, node.loop_number(), body);
-      routine.steps.insert(routine.steps.end(), body.begin(), body.end());
-      routine.steps.push_back({Step::Kind::LoopEnd, node.loop_number()});
-      body.clear();
-    }
-    (loop_of[id] != 0 ? bodies[loop_of[id] - 1] : routine.steps).push_back({Step::Kind::Node, id});
   }
-}
+
+ private:
+  bool is_within(Id id, const Ids& rounds) const { return std::ranges::includes(rounds, graph_.open_rounds(id)); }
+
+  void schedule_loop(Id id) {
+    const LoopParts loop = parts_of(graph_[id]);
+    const Ids outer = open_;
+    NB_ASSERT(!std::ranges::binary_search(outer, loop.head));
+    open_.insert(std::ranges::upper_bound(open_, loop.head), loop.head);
+    steps_.push_back({Step::Kind::LoopBegin, id});
+
+    // What the guard needs goes first, and then the rest of the body.
+    const auto is_outside = [&](Id other) { return is_within(other, outer); };
+    const Ids for_guard = graph_.reachable({loop.guard}, is_outside);
+    schedule(for_guard);
+    if (graph_.constant_of(loop.guard) != 1) steps_.push_back({Step::Kind::LoopGuard, id});
+    Ids rest = graph_.reachable(loop.next, is_outside);
+    std::erase_if(rest, [&](Id other) { return std::ranges::binary_search(for_guard, other); });
+    schedule(rest);
+
+    steps_.push_back({Step::Kind::LoopEnd, id});
+    open_ = outer;
+  }
+
+  const Graph& graph_;
+  std::vector<Step>& steps_;
+  Ids open_;  // the Rounds of the loops around the next step, sorted
+};
 
 // What a back end must supply to run the node.
 void note_needs(const Node& node, Routine& routine) {
@@ -74,11 +75,11 @@ void note_needs(const Node& node, Routine& routine) {
 RoutinePtr make_routine(const std::string& name, const std::shared_ptr<Graph>& graph, const Ids& outputs, Stage stage) {
   auto routine = std::make_shared<Routine>(Routine{name, graph, {}, outputs});
   const Graph& nodes = *graph;
-  Ids needed = nodes.reachable(outputs);
+  const Ids needed = nodes.reachable(outputs);
   verify_nodes(nodes, needed, stage);
+  for (const Id output : outputs) NB_ASSERT(!nodes.is_in_loop(output));
 
-  // Order the nodes, and see what they take from outside.
-  if (nodes.loops.empty()) std::ranges::stable_sort(needed, {}, [&](Id id) { return nodes[id].origin.rank; });
+  // See what the nodes take from outside.
   for (const Id id : needed) {
     const Node& node = nodes[id];
     if (node.op == Op::Input) routine->inputs.push_back(id);
@@ -86,7 +87,7 @@ RoutinePtr make_routine(const std::string& name, const std::shared_ptr<Graph>& g
   }
   std::ranges::sort(routine->inputs, {}, [&](Id id) { return nodes[id].slot(); });
 
-  schedule(*routine, needed);
+  Scheduler(nodes, routine->steps).schedule(needed);
   return routine;
 }
 
@@ -97,7 +98,7 @@ RoutinePtr shared_routine(const std::string& name, const std::function<Values(Gr
   RoutinePtr& routine = routines[name];
   if (!routine) {
     const auto graph = std::make_shared<Graph>();
-    routine = make_routine(name, graph, ids_in(*graph, build(*graph)));
+    routine = make_routine(name, graph, simplify_loops(*graph, ids_in(*graph, build(*graph))));
   }
   return routine;
 }

@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "graph/value.h"
+#include "graph/loop.h"
 #include "graph/verify.h"
 
 namespace nb {
@@ -11,7 +11,7 @@ namespace nb {
 struct Step {
   enum class Kind : uint8_t { Node, LoopBegin, LoopGuard, LoopEnd };
   Kind kind;
-  Id id;  // a node, or the loop's number
+  Id id;  // the node, which is the Loop for all but the first kind
 };
 
 struct Routine {
@@ -19,8 +19,8 @@ struct Routine {
   std::shared_ptr<Graph> graph;
   Ids inputs{};  // Input nodes that the outputs need, by slot
   Ids outputs{};
-  std::vector<Step> steps{};  // all but Constant, Input and Carried nodes, with loop-invariant ones outside their loop
-  std::vector<Loop> loops{};  // the graph's loops without their dead state
+  // Constants, inputs and a loop's Round and variables are no steps. What a loop does not change stands before it.
+  std::vector<Step> steps{};
 
   // These three take in the routines that it calls.
   bool reads_pool = false;

@@ -118,25 +118,4 @@ Values rotated(Values v, const Values& turns) {
   return v;
 }
 
-Values repeat(Graph& graph, uint32_t count, const Values& initial,
-              const std::function<Values(Value, const Values&)>& step) {
-  const auto number = static_cast<uint32_t>(graph.loops.size());
-  Loop loop{count};
-  const auto carry = [&](Value start) {
-    const LoopVariable variable{number, static_cast<uint32_t>(loop.carried.size())};
-    loop.carried.push_back(graph.add({Op::Carried, start.type(), variable, {start.id_in(graph)}}));
-    return Value(graph, loop.carried.back());
-  };
-  Values state;
-  for (const Value& start : initial) state.push_back(carry(start));
-  const Value round = carry(0U);
-  loop.next = ids_in(graph, step(round, state));
-  if (loop.next.size() > state.size()) loop.worthwhile = loop.next.back();
-  loop.next.resize(state.size());
-  loop.next.push_back((round + 1U).id());
-  graph.loops.push_back(loop);
-  for (Value& value : state) value = make_node(graph, Op::LoopResult, value.type(), LoopNumber{number}, {value});
-  return state;
-}
-
 }  // namespace nb

@@ -113,9 +113,4 @@ Values cross(const Values& a, const Values& b);
 // About x, then y, then z, each by the right-hand rule.
 Values rotated(Values v, const Values& turns);
 
-// Repeats `step`, which gets the round's number and the state, and returns the next state. After the
-// state it may return a condition, as Loop::worthwhile.
-Values repeat(Graph& graph, uint32_t count, const Values& initial,
-              const std::function<Values(Value, const Values&)>& step);
-
 }  // namespace nb

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "graph/items.h"
 #include "graph/routine.h"
 
 namespace nb {
@@ -15,9 +16,10 @@ bool has_right_attribute_kind(const Node& node) {
     case Op::Input: return std::holds_alternative<InputSlot>(attribute);
     case Op::Call: return std::holds_alternative<RoutineIndex>(attribute);
     case Op::Result: return std::holds_alternative<ResultNumber>(attribute);
-    case Op::Carried: return std::holds_alternative<LoopVariable>(attribute);
-    case Op::LoopResult: return std::holds_alternative<LoopNumber>(attribute);
+    case Op::Round: return std::holds_alternative<RoundCount>(attribute);
+    case Op::Carried: return std::holds_alternative<StateVariable>(attribute);
     case Op::FieldRead: return std::holds_alternative<FieldNumber>(attribute);
+    case Op::Items:
     case Op::Noise: return std::holds_alternative<NoiseIndex>(attribute);
     case Op::Derivative: return std::holds_alternative<Direction>(attribute);
     case Op::Lookup: return std::holds_alternative<LookupIndex>(attribute);
@@ -38,7 +40,9 @@ class NodeVerifier {
     require(has_right_attribute_kind(node_), "has the wrong kind of attribute");
     for (const Id arg : node_.args) {
       require(arg < id_, "does not come after its arguments");
-      require(node_.op == Op::Result || graph_[arg].op != Op::Call, "takes a call, and not one of its results");
+      const Op op = graph_[arg].op;
+      const bool has_results = op == Op::Call || op == Op::Loop || (op == Op::Items && node_.op != Op::Loop);
+      require(node_.op == Op::Result || !has_results, "takes a call or a loop, and not one of its results");
     }
 
     // The stage.
@@ -54,7 +58,9 @@ class NodeVerifier {
       case Op::Call: return check_call();
       case Op::Result: return check_result();
       case Op::Carried: return check_carried();
-      case Op::LoopResult: return check_loop_result();
+      case Op::Round: return require_in_range(node_.type == Type::Int && node_.round_count() > 0);
+      case Op::Loop: return check_loop();
+      case Op::Items: return check_items();
       default: return check_by_table();
     }
   }
@@ -90,23 +96,45 @@ class NodeVerifier {
   }
 
   void check_result() const {
-    require(arg(0).op == Op::Call, "does not take a call");
+    const uint32_t number = node_.result_number();
+    if (arg(0).op == Op::Items) return require_in_range(number <= kItemId && node_.type == Type::Float);
+    if (arg(0).op == Op::Loop) {
+      const Ids carried = parts_of(arg(0)).carried;
+      require_in_range(number < carried.size());
+      return require_result(graph_[carried[number]].type);
+    }
+
+    require(arg(0).op == Op::Call, "does not take a call or a loop");
     const Routine& callee = *graph_.callee(arg(0));
-    require_in_range(node_.result_number() < callee.outputs.size());
-    require_result((*callee.graph)[callee.outputs[node_.result_number()]].type);
+    require_in_range(number < callee.outputs.size());
+    require_result((*callee.graph)[callee.outputs[number]].type);
   }
 
   void check_carried() const {
-    const auto [number, position] = node_.loop_variable();
-    require_in_range(number < graph_.loops.size() && position < graph_.loops[number].next.size());
+    require(arg(1).op == Op::Round, "does not take a round");
+    require(!graph_.is_in_loop(node_.args[0], node_.args[1]), "starts from within its own loop");
     require_result(arg(0).type);
-    require(graph_[graph_.loops[number].next[position]].type == node_.type, "changes its type from round to round");
   }
 
-  void check_loop_result() const {
-    require(arg(0).op == Op::Carried && arg(0).loop_variable().loop == node_.loop_number(),
-            "does not take a variable of its loop");
-    require_result(arg(0).type);
+  void check_loop() const {
+    require(node_.args.size() >= 2 && node_.args.size() % 2 == 0, "has the wrong number of arguments");
+    const LoopParts loop = parts_of(node_);
+    const Id round = round_of_head(graph_, loop.head);
+    require(graph_[round].op == Op::Round, "does not take a round");
+    require_operand(1, Type::Bool);
+    for (size_t k = 0; k < loop.carried.size(); ++k) {
+      const Node& variable = graph_[loop.carried[k]];
+      require(variable.op == Op::Carried && variable.args[1] == round, "carries what is no variable of its own");
+      require(graph_[loop.next[k]].type == variable.type, "changes a type from round to round");
+    }
+  }
+
+  void check_items() const {
+    require_in_range(graph_.has(std::get<NoiseIndex>(node_.attribute)));
+    const size_t dims = graph_.spec(node_).dims;
+    require(node_.args.size() == dims + 1, "has the wrong number of arguments");
+    for (size_t axis = 0; axis < dims; ++axis) require_operand(axis, Type::Float);
+    require(arg(dims).op == Op::Round, "does not take a round");
   }
 
   // For operations whose row of the table gives their types.
@@ -138,6 +166,7 @@ Stage last_stage_of(Op op) {
     case Op::Fract:
     case Op::Mod:
     case Op::Noise:
+    case Op::Items:
     case Op::Lookup: return Stage::Placed;
     case Op::Texel: return Stage::Lowered;
     default: return Stage::Planned;

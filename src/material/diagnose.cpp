@@ -44,7 +44,7 @@ std::optional<Message> coarse_coordinate(const Texture& texture, double time, co
     if (node.op == Op::Add || node.op == Op::Sub || node.op == Op::Fma) continue;
     for (const Id arg : node.args) {
       // What depends on one axis is worked out in double, and a noise takes it without rounding.
-      const bool in_double = std::popcount(masks(node.op == Op::Noise ? arg : id)) <= 1;
+      const bool in_double = std::popcount(masks.within_a_round(node.op == Op::Noise ? arg : id)) <= 1;
       const bool matters = is_periodic(node.op) || (linear(arg).exact && !in_double);
       if (matters && is_coarse(linear(arg), in_double)) return warning(arg, graph.place_of(id), in_double);
     }

@@ -1,6 +1,7 @@
 // What a noise's definition sees: a point as a whole cell and a fraction, and the seed, table and periods.
 #pragma once
 
+#include "graph/loop.h"
 #include "noise/slots.h"
 
 namespace nb {

@@ -4,7 +4,7 @@
 
 namespace nb {
 
-unsigned AxisMasks::operator()(Id id) {
+unsigned AxisMasks::within_a_round(Id id) {
   while (known_.size() <= id) {
     const Node& node = graph_[static_cast<Id>(known_.size())];
     unsigned mask = 0;

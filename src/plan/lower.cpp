@@ -47,7 +47,7 @@ class Lowerer {
         break;
       case Op::Mul:
       case Op::Fma:
-        if (!x(1).constant()) break;
+        if (!x(1).constant() || graph_.is_in_loop(original)) break;
         if (const auto octave = noises_.lower_octave(graph_[original].args[0], x(1), node.op == Op::Fma ? x(2) : 0.0))
           return *octave;
         break;

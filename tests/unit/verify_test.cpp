@@ -63,8 +63,7 @@ TEST_F(Verifier, ChecksAttributes) {
         Node{Op::Texel, Type::Float, TexelSource{0, 4}, {whole, whole}},
         Node{Op::Noise, Type::Float, NoiseIndex{1}, {real, real}},
         Node{Op::Lookup, Type::Float, LookupIndex{0}, {real, real}}, Node{Op::Call, Type::Float, RoutineIndex{1}},
-        Node{Op::Derivative, Type::Float, Direction{5}, {real}},
-        Node{Op::Carried, Type::Float, LoopVariable{}, {real}}})
+        Node{Op::Derivative, Type::Float, Direction{kDirections}, {real}}, Node{Op::Round, Type::Int, RoundCount{}}})
     EXPECT_EQ(complaint(node), "has an attribute out of range") << op_info(node.op).name;
   EXPECT_THROW((*graph)[whole].slot(), BrokenInvariant);
 }
@@ -72,9 +71,23 @@ TEST_F(Verifier, ChecksAttributes) {
 TEST_F(Verifier, ChecksWhatArgumentsAre) {
   EXPECT_EQ(complaint({Op::Neg, Type::Float, {}, {static_cast<Id>(graph->size())}}),
             "does not come after its arguments");
-  EXPECT_EQ(complaint({Op::Neg, Type::Float, {}, {split_call}}), "takes a call, and not one of its results");
-  EXPECT_EQ(complaint({Op::Result, Type::Float, ResultNumber{1}, {real}}), "does not take a call");
-  EXPECT_EQ(complaint({Op::LoopResult, Type::Float, LoopNumber{0}, {real}}), "does not take a variable of its loop");
+  EXPECT_EQ(complaint({Op::Neg, Type::Float, {}, {split_call}}), "takes a call or a loop, and not one of its results");
+  EXPECT_EQ(complaint({Op::Result, Type::Float, ResultNumber{1}, {real}}), "does not take a call or a loop");
+}
+
+TEST_F(Verifier, ChecksLoops) {
+  const Value round = new_round(*graph, 3);
+  const Id variable = new_variable(round, 0.0).id();
+  const Id foreign = new_variable(new_round(*graph, 3), 0.0).id();
+  const auto loop = [&](Ids args) { return complaint({Op::Loop, Type::Float, {}, std::move(args)}); };
+  EXPECT_EQ(loop({round.id(), truth, variable, real}), "");
+  EXPECT_EQ(loop({round.id(), truth, variable}), "has the wrong number of arguments");
+  EXPECT_EQ(loop({whole, truth, variable, real}), "does not take a round");
+  EXPECT_EQ(loop({round.id(), truth, foreign, real}), "carries what is no variable of its own");
+  EXPECT_EQ(loop({round.id(), truth, variable, whole}), "changes a type from round to round");
+  EXPECT_EQ(complaint({Op::Carried, Type::Float, StateVariable{}, {variable, round.id()}}),
+            "starts from within its own loop");
+  EXPECT_THROW(make_routine("open", graph, {variable}), BrokenInvariant);
 }
 
 TEST_F(Verifier, KnowsTheStages) {
