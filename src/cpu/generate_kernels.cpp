@@ -75,6 +75,8 @@ Fused fused_routines() {
     add({.family = "value", .dims = dims}, false, {None, Straight});
     add({.family = "osl", .dims = dims}, false, {None});
     add({.family = "gabor", .dims = dims}, false, {None});
+    for (const bool smooth : {false, true})
+      add({.family = "open_simplex", .dims = dims, .alternate = smooth}, dims == 2 || !smooth, {None, Slanted});
     for (const Feature feature : {Feature::F1, Feature::F2, Feature::Edge, Feature::Id}) {
       add({.family = "worley", .dims = dims, .feature = feature}, feature != Feature::Id, {None, Straight});
     }

@@ -61,6 +61,15 @@ void describe_simplex(const Call& /*call*/, Basis& basis) {
   basis.skewed = true;
 }
 
+void describe_open_simplex(const Call& call, Basis& basis) {
+  basis.spec.family = "open_simplex";
+  basis.spec.alternate = call.number("smooth") != 0;
+  basis.skewed = true;
+  // Unmixed, the call's seed is FastNoiseLite's.
+  if (call.context().setting.seed == 0)
+    basis.spec.seed = static_cast<uint64_t>(static_cast<int64_t>(call.number("seed")));
+}
+
 void describe_worley(const Call& call, Basis& basis) {
   NoiseSpec& spec = basis.spec;
   spec.family = "worley";
@@ -127,6 +136,9 @@ Functions noise_functions() {
       noise_row("value_noise", "Random values, blended between lattice points",
                 {1, 4, {-1, 1}, "none", true, describe_value}, {fade, period}),
       noise_row("simplex", "Simplex noise, free of creases", {2, 4, {-1, 1}, "none", true, describe_simplex}, {}),
+      noise_row("open_simplex", "OpenSimplex2, with the values of FastNoiseLite and Godot for the same seed",
+                {2, 3, {-1, 1}, "none", true, describe_open_simplex},
+                {{"smooth", "false", "OpenSimplex2S, whose kernels are wider", {"false", "true"}, true, 0, 1}}),
       noise_row(
           "worley", "Distances to feature points, one in each cell (Worley 1996)",
           {2, 4, {0, 2}, "none", true, describe_worley},

@@ -6,10 +6,19 @@ namespace nb {
 
 const Family& family_of(const NoiseSpec& spec) {
   static const std::map<std::string, Family> kFamilies = {
-      {"brick", brick_family()},     {"cell", cell_family()},       {"circle", circle_family()},
-      {"classic", classic_family()}, {"gabor", gabor_family()},     {"improved", improved_family()},
-      {"osl", osl_family()},         {"perm", perm_family()},       {"simplex", simplex_family()},
-      {"value", value_family()},     {"wavelet", wavelet_family()}, {"worley", worley_family()},
+      {"brick", brick_family()},
+      {"cell", cell_family()},
+      {"circle", circle_family()},
+      {"classic", classic_family()},
+      {"gabor", gabor_family()},
+      {"improved", improved_family()},
+      {"open_simplex", open_simplex_family()},
+      {"osl", osl_family()},
+      {"perm", perm_family()},
+      {"simplex", simplex_family()},
+      {"value", value_family()},
+      {"wavelet", wavelet_family()},
+      {"worley", worley_family()},
   };
   const Family& family = kFamilies.at(spec.family);
   NB_ASSERT((family.corner == nullptr) != (family.evaluate == nullptr));

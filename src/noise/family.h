@@ -52,6 +52,7 @@ Family circle_family();
 Family classic_family();
 Family gabor_family();
 Family improved_family();
+Family open_simplex_family();
 Family osl_family();
 Family perm_family();
 Family simplex_family();

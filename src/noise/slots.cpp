@@ -27,6 +27,7 @@ Values uniform_slots(const NoiseSpec& spec, uint32_t table_start) {
   const std::array<uint64_t, 2> seeds = {scramble(spec.seed), Random(spec.seed).next()};
   for (size_t word = 0; word < 4; ++word)
     slots[slot::kSeed + word] = static_cast<uint32_t>(seeds[word / 2] >> (word % 2 * 32));
+  slots[slot::kPlainSeed] = static_cast<uint32_t>(spec.seed);
   slots[slot::kTable] = table_start;
   for (size_t which = 0; which < spec.numbers.size(); ++which) slots[slot::kNumber + which] = spec.numbers[which];
 

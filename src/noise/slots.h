@@ -26,7 +26,8 @@ constexpr uint32_t kInverse = kNumber + 3;     // 4 * row + axis: how much of th
 constexpr uint32_t kPeriod = kInverse + 16;    // 4 * row + axis: NoiseSpec::periods
 constexpr uint32_t kScale = kPeriod + 16;      // placed routines
 constexpr uint32_t kStride = kScale + 4;       // sampler_routine: from one cell's word to the next along the axis
-constexpr uint32_t kCount = kStride + 4;
+constexpr uint32_t kPlainSeed = kStride + 4;   // one slot, for the low word of NoiseSpec::seed as it is
+constexpr uint32_t kCount = kPlainSeed + 1;
 
 }  // namespace slot
 

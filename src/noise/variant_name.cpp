@@ -16,7 +16,7 @@ std::string variant_name(const NoiseSpec& spec, bool with_slopes) {
   add(spec.hash, {"", "_mod61", "_integer"});
   add(spec.feature, {"", "_f2", "_edge", "_id"});
   add(spec.metric, {"", "_manhattan", "_chebyshev"});
-  add(spec.alternate && spec.family != "brick", {"", "_directed"});
+  add(spec.alternate && spec.family != "brick", {"", spec.family == "open_simplex" ? "_smooth" : "_directed"});
 
   // The kind of periods, and the derivatives.
   add(wrap_of(spec.periods), {"", "_periodic", "_slanted"});

@@ -60,6 +60,7 @@ def test_creases_only_where_the_definition_has_them(name, dims):
         if "id" not in options:
             coarse, fine = (sharpest(field(call(name, dims, 3, options), size, *SKEWED)) for size in (side, 8 * side))
             is_creased = name in ("worley", "brick_noise") or "fade=linear" in options
+            is_creased |= (name, dims) == ("open_simplex", 3)  # it leaves out points that barely reach
             assert (fine > coarse / 40) == is_creased, (options, coarse / fine)
 
 
