@@ -1,9 +1,11 @@
 // One row for each noise, and for each a function that describes its Basis from the options of a call.
 // An option's words are in the order of the enumeration that they choose from (graph/noise_spec.h).
 #include <cmath>
+#include <numeric>
 
 #include "base/limits.h"
 #include "lang/basis.h"
+#include "noise/void_and_cluster.h"
 
 namespace nb {
 namespace {
@@ -108,6 +110,32 @@ void describe_wavelet(const Call& /*call*/, Basis& basis) {
   basis.cells_per_unit = 2;
 }
 
+void describe_blue(const Call& call, Basis& basis) {
+  basis.spec.family = "blue_noise";
+  basis.spec.feature = Feature::Id;  // one value for each cell
+  const std::vector<double> sides = call.numbers("period", basis.spec.dims, true);
+  if (std::accumulate(sides.begin(), sides.end(), 1.0, std::multiplies()) > kMaskCells)
+    fail_limit(call.place_of("period"), "the cells in one 'period' of blue noise", kMaskCells);
+  std::ranges::copy(sides, basis.spec.numbers.begin());
+}
+
+// A tile is not held to the mask's period: a nudge would repeat or drop cells, and a mask can be made to fit instead.
+Term sample_mask(const Call& call) {
+  const Values point = call.joined(2, 3);
+  Basis basis = make_basis(call, call.function(), point.size());
+  basis.spec.periods = {};
+  return {{basis.at(call.graph(), point)}};
+}
+
+Function blue_noise_row() {
+  Function row = noise_row("blue_noise", "A void-and-cluster mask for dithering, with one value for each unit cell",
+                           {2, 3, {0, 1}, std::to_string(kUsualMaskSide), false, describe_blue},
+                           {number_option("period", std::to_string(kUsualMaskSide), 1, 1024,
+                                          "The side of the mask, for all axes or each; a tile may take another")});
+  row.build = sample_mask;
+  return row;
+}
+
 }  // namespace
 
 Functions noise_functions() {
@@ -159,6 +187,7 @@ Functions noise_functions() {
                 {2, 3, {-2, 2}, "64 in 2D, 16 in 3D", true, describe_wavelet}, {}),
       noise_row("cell", "One random value for each unit cell",
                 {1, 4, {0, 1}, "none", false, [](const Call&, Basis& b) { b.spec.family = "cell"; }}, {period}),
+      blue_noise_row(),
       noise_row("perm", "Entry i of this seed's permutation of 0 to 255",
                 {1, 1, {0, 255}, "256", false, [](const Call&, Basis& b) { b.spec.family = "perm"; }}, {}),
   };

@@ -6,6 +6,7 @@ namespace nb {
 
 const Family& family_of(const NoiseSpec& spec) {
   static const std::map<std::string, Family> kFamilies = {
+      {"blue_noise", blue_noise_family()},
       {"brick", brick_family()},
       {"cell", cell_family()},
       {"circle", circle_family()},

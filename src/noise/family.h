@@ -46,6 +46,7 @@ struct Family {
   int32_t quantum = 1;
 };
 
+Family blue_noise_family();
 Family brick_family();
 Family cell_family();
 Family circle_family();

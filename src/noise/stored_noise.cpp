@@ -1,4 +1,5 @@
 // Noises that are all table, such as the brick and wavelet noise: one float for each lattice point, x fastest.
+// A spec's numbers, where it has any, are the sides that it asks for in place of its family's.
 #include <algorithm>
 
 #include "noise/family.h"
@@ -11,7 +12,7 @@ NoiseSpec with_table_sides(NoiseSpec spec) {
   for (size_t axis = 0; axis < spec.dims; ++axis) {
     int32_t& period = spec.periods[axis][axis];
     // The smallest table that divides the period, and is no smaller than the usual one.
-    int32_t side = family.side(spec.dims);
+    int32_t side = spec.numbers[axis] > 0 ? static_cast<int32_t>(spec.numbers[axis]) : family.side(spec.dims);
     while (side < period && period % side != 0) side += family.quantum;
     period = period == 0 ? side : std::min(side, period);
   }

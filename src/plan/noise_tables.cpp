@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "noise/family.h"
+#include "noise/void_and_cluster.h"
 
 namespace nb {
 namespace {
@@ -16,6 +17,17 @@ std::optional<NoiseSpec> table_key(const NoiseSpec& spec) {
   return key;
 }
 
+// The period that was asked for has been checked, so only a tile can have made the mask this large.
+[[noreturn]] void fail_large_mask(const NoiseSpec& spec, const Place& place) {
+  std::string sides;
+  for (size_t axis = 0; axis < spec.dims; ++axis)
+    sides += (axis > 0 ? "x" : "") + std::to_string(spec.periods[axis][axis]);
+  fail(place,
+       "cannot tile: this needs a blue noise mask of " + sides + ", which is over the limit of " +
+           std::to_string(kMaskCells) + " cells",
+       "make the cells across the tile a multiple of 'period'");
+}
+
 }  // namespace
 
 NoiseTables::NoiseTables(const Graph& graph, const Ids& ids) {
@@ -25,6 +37,7 @@ NoiseTables::NoiseTables(const Graph& graph, const Ids& ids) {
     if (graph[id].op != Op::Noise) continue;
     const std::optional<NoiseSpec> key = table_key(with_table_sides(graph.spec(graph[id])));
     if (!key || !starts_.emplace(*key, 0).second) continue;
+    if (key->family == "blue_noise" && table_words(*key) > kMaskCells) fail_large_mask(*key, graph.place_of(id));
     words += family_of(*key).side != nullptr ? table_words(*key) : kHashTableWords;
     if (words > limits::kTableWords) fail_limit(graph.place_of(id), "the words in noise tables", limits::kTableWords);
   }

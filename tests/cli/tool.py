@@ -123,7 +123,7 @@ def call(name, dims, scale, options=""):
 
 
 def usual_dims(name):
-    return min(3, NOISES[name]["dimensions"][1])
+    return min(2 if name == "blue_noise" else 3, NOISES[name]["dimensions"][1])
 
 
 def every_call():
