@@ -83,6 +83,8 @@ def test_links_lead_somewhere(page):
         "docs/formats.md",
         "docs/tiling.md",
         "docs/sampling.md",
+        "docs/noise.md",
+        "docs/porting.md",
         "docs/performance.md",
     ],
 )
