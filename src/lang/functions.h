@@ -70,6 +70,7 @@ Functions vector_functions();
 Functions noise_functions();
 Functions fractal_functions();
 Functions pattern_functions();
+Functions shape_functions();
 Functions derivative_functions();
 Functions color_functions();
 Functions image_functions();
