@@ -9,7 +9,8 @@ namespace nb::limits {
 constexpr size_t kFileBytes = size_t{4} << 20;
 constexpr size_t kJsonDepth = 64;
 constexpr size_t kJsonValues = 250'000;
-constexpr size_t kExtendsDepth = 32;
+constexpr size_t kExtendsDepth = 32;  // through "use" too
+constexpr size_t kUses = 1000;
 constexpr size_t kExpressionDepth = 200;
 constexpr size_t kArguments = 64;
 constexpr size_t kCallDepth = 1000;

@@ -83,7 +83,7 @@ const std::vector<Command>& all_commands() {
        {"eval -e 'noise(p)' --at 3.14,42,7"}},
       {"check",
        "SOURCE...",
-       "Validate presets or manifests without rendering",
+       "Validate presets, libraries or manifests without rendering",
        run_check,
        1,
        SIZE_MAX,

@@ -36,7 +36,7 @@ Json with_value(const Json* entry, const char* key, Json value) {
 
 Exit run_show(const Invocation& invocation) {
   const Order order = invocation.order();
-  const Job job = make_job(order);
+  const Job job = make_job_to_inspect(order);
   Json json = job.preset->document.json;
   for (const RenderOption& option : render_options()) {
     const Json* const given =

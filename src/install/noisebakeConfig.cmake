@@ -4,7 +4,7 @@
 #                         OUTPUT <file>... [MAP <map>] [SIZE <size>] [SEED <seed>]
 #                         [SET <name=value>...] [OPTIONS <render option>...] [DEPENDS <file>...])
 #
-# The target is part of ALL. Its files are made again when the preset, what it extends, or an input image changes.
+# The target is part of ALL. Its files are made again when the preset, what it extends or uses, or an input image changes.
 include(${CMAKE_CURRENT_LIST_DIR}/noisebakeTargets.cmake)
 
 cmake_policy(PUSH)

@@ -1,4 +1,4 @@
-// A preset's JSON, with all that it extends merged in.
+// A preset's JSON, with all that it extends and uses merged in.
 #pragma once
 
 #include <span>

@@ -118,4 +118,9 @@ Job make_job(const Order& order, const std::shared_ptr<const Preset>& preset) {
   return job;
 }
 
+Job make_job_to_inspect(const Order& order) {
+  if (order.is_expression) return make_job(order);
+  return make_job(order, std::make_shared<Preset>(read_preset_or_library(load_document(order.source, order.folder))));
+}
+
 }  // namespace nb

@@ -29,6 +29,8 @@ struct Job {
 std::shared_ptr<const Preset> load_preset(const Order& order);
 Job make_job(const Order& order, const std::shared_ptr<const Preset>& preset);
 inline Job make_job(const Order& order) { return make_job(order, load_preset(order)); }
+// For commands that render nothing: its preset may be a library, with no maps.
+Job make_job_to_inspect(const Order& order);
 
 // An object of the pairs that "set" or "image" gives, as an object or as NAME=VALUE strings.
 Json as_pairs(const Json& json);

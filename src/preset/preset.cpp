@@ -36,9 +36,6 @@ class Reader {
       if (preset_.maps.size() == limits::kMaps) fail_limit(key.place, "the maps of a preset", limits::kMaps);
       preset_.maps[as_identifier(key)] = map(value);
     });
-    if (preset_.maps.empty())
-      fail(json_.place(), "a preset needs \"maps\", with at least one map",
-           R"(for example: {"maps": {"value": "fbm(p * 4) + 0.5"}})");
   }
 
  private:
@@ -132,9 +129,21 @@ class Reader {
 
 }  // namespace
 
-Preset read_preset(Document document) {
+Preset read_preset_or_library(Document document) {
   Preset preset{std::move(document)};
   Reader(preset).run();
+  const Definitions& names = preset.definitions;
+  if (preset.maps.empty() && names.params.empty() && names.ramps.empty() && names.lets.empty() && preset.images.empty())
+    fail(preset.document.json.place(), "a preset needs \"maps\", with at least one map",
+         R"(for example: {"maps": {"value": "fbm(p * 4) + 0.5"}})");
+  return preset;
+}
+
+Preset read_preset(Document document) {
+  Preset preset = read_preset_or_library(std::move(document));
+  if (preset.maps.empty())
+    fail(preset.document.json.place(), "this file has no \"maps\", so it is a library and there is nothing to render",
+         R"(add a map, or name the file under "use" in a preset that has one)");
   return preset;
 }
 

@@ -32,6 +32,9 @@ struct Preset {
   bool is_expression = false;
 };
 
+// A library has no maps, and only lends its definitions to the presets that use it.
+Preset read_preset_or_library(Document document);
+// Refuses a library.
 Preset read_preset(Document document);
 Preset expression_preset(const Text& expression);
 

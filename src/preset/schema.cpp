@@ -97,14 +97,19 @@ Json preset_schema() {
                           {"expr"});
   const Json properties =
       Json::object({{"extends", described(text, "A built-in preset's name, or a path from this file")},
+                    {"use", described(any_of({text, list_of(text, 0)}),
+                                      "Built-in presets or files whose params, ramps, let and images are taken")},
                     {"params", section("Values that --set can change", any_of({value, parameter}))},
                     {"ramps", section("Curves through stops, called like functions", any_of({stops, ramp}))},
                     {"let", section("Named steps and functions", expression(), " *(\\([A-Za-z0-9_, ]*\\))?")},
                     {"images", section("Input images", any_of({text, image}))},
                     {"maps", section("What is rendered", any_of({expression(), map}))}});
   Json schema = file_schema("noisebake preset", with_options(properties, true), {});
-  schema.set("anyOf", Json::array({Json::object({{"required", Json::array({"maps"})}}),
-                                   Json::object({{"required", Json::array({"extends"})}})}));
+  // A library has no maps, but it must define something.
+  Json choices = Json::array();
+  for (const char* key : {"maps", "extends", "use", "params", "ramps", "let", "images"})
+    choices.items.push_back(Json::object({{"required", Json::array({key})}}));
+  schema.set("anyOf", choices);
   return schema;
 }
 
