@@ -1,4 +1,5 @@
 // Patterns: plain ones, and those that a fractal pushes about.
+#include "base/hash.h"
 #include "lang/fractal.h"
 
 namespace nb {
@@ -37,6 +38,27 @@ Term stripes(const Call& call) {
   return componentwise(call.args(), call.expr().place, [](const Values& x) { return stripe_wave(x[0], x[1]) - 0.5; });
 }
 
+// The bits of a float32. Both zeros give 0, and so does a NaN, whose bits differ from one device to another.
+Value word_of(Value number) {
+  const Value word = bits(number);
+  return select((word << 1U) - 1U < 0xFF000000U, word, 0U);
+}
+
+// A bijection in which each bit of the word reaches every bit of the result. The constants are MurmurHash3's.
+Value avalanche(Value word) {
+  word = (word ^ (word >> 16U)) * 0x85EBCA6BU;
+  word = (word ^ (word >> 13U)) * 0xC2B2AE35U;
+  return word ^ (word >> 16U);
+}
+
+// All in integers, so the host, which has doubles, gets what the lanes get. plan/tile_hash.h makes it tile.
+Term random_of(const Call& call) {
+  const uint64_t key = Random(call.seed()).next();
+  Value hash = static_cast<uint32_t>(key);
+  for (const Value& component : call.joined(1, 4)) hash = avalanche(hash ^ word_of(component));
+  return {{to_float(avalanche(hash + static_cast<uint32_t>(key >> 32U)) >> 8U) * 0x1p-24}};
+}
+
 }  // namespace
 
 Functions pattern_functions() {
@@ -56,6 +78,13 @@ Functions pattern_functions() {
                         {number_option("rings", "12", 0, 1e6, "Rings per unit"), distortion("0.1"), scale("3"),
                          number_option("softness", "0.1", 0.001, 0.9, "The share of a ring that the way back takes")})},
       {"checker", "p", "0 and 1 in alternate unit cells", 1, 4, checker},
+      {"random",
+       "v",
+       "A number from 0 up to 1 that depends only on the exact value of a float or vector",
+       1,
+       4,
+       random_of,
+       {seed_option()}},
   };
 }
 

@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "noise/family.h"
 #include "plan/nudger.h"
+#include "plan/tile_hash.h"
 #include "plan/whole_arguments.h"
 
 namespace nb {
@@ -51,13 +52,20 @@ class Tiler {
   Id tile_node(Node node) {
     if (node.op == Op::Noise) return tile_noise(node);
     const std::optional<double> period = period_of(node);
-    if (!period || *period == 0) return motions_.add_and_follow(node);
+    if (!period || *period == 0) return follow(node);
 
     // A periodic function absorbs whole periods.
     node.args[0] = nudger_.to_whole_units(node.args[0], std::abs(*period));
     const Id id = graph_.add(node);
     if (node.op == Op::Mod) motions_[id].staircase = motions_.remainder_staircase(id, node.args[0], *period);
     return id;
+  }
+
+  // A hash may take the bits of what moves. It is made to repeat as a whole, where it turns into a float again.
+  Id follow(Node node) {
+    if (node.op == Op::Bits) return graph_.add(node);
+    if (node.op == Op::ToFloat) node.args[0] = wrap_hash(graph_, motions_, node.args[0]);
+    return motions_.add_and_follow(node);
   }
 
   std::optional<double> period_of(const Node& node) const {
