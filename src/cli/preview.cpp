@@ -55,6 +55,7 @@ PictureSpec resampled(Job job, const SamplingSpec& whole, const Size3& size, Pro
   // The few slices that are shown lie far apart, and must not be averaged over that depth.
   PictureSpec spec = settle_picture(job);
   spec.sampling.window.subsamples[2] = 1;
+  spec.sampling.slice_thickness = static_cast<double>(size[2]) / static_cast<double>(whole.size[2]);
   return spec;
 }
 

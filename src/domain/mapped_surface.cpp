@@ -59,10 +59,10 @@ Surface mapped_surface(Graph& graph, const SamplingSpec& sampling, InputFields& 
   }
 
   surface.position = place_in_solid(sampling, point_at(at));
-  const auto along = [&](size_t axis) {
-    return to_solid(sampling, scaled(step_along(axis, frame_at, point_at), sampling.intervals(axis)));
-  };
+  const std::array<Values, 2> steps = {step_along(0, frame_at, point_at), step_along(1, frame_at, point_at)};
+  const auto along = [&](size_t axis) { return to_solid(sampling, scaled(steps[axis], sampling.intervals(axis))); };
   set_frame(surface, along(0), along(1));
+  surface.position_steps = {to_solid(sampling, steps[0]), to_solid(sampling, steps[1]), Values(3, 0.0)};
   return surface;
 }
 

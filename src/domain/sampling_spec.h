@@ -29,6 +29,7 @@ struct SamplingSpec {
   std::shared_ptr<const PositionMap> positions{};  // exactly when the domain is Positions
   Window window{};
   size_t faces = 1;
+  double slice_thickness = 1;  // as a share of the step between slices; a preview shows a few thin ones
 
   std::array<bool, 3> tile{};  // only a box tiles
   bool loop = false;
@@ -52,6 +53,10 @@ struct SamplingSpec {
   // Where sample 0 lies, in steps from the origin.
   double first_offset(size_t axis) const { return corners || (axis == 2 && !is_volume) ? 0 : 0.5; }
   double step(size_t axis) const { return extent[axis] / intervals(axis); }
+  // How far one evaluation reaches, in steps: a whole sample, or one of its sub-samples.
+  double footprint(size_t axis) const {
+    return (axis < 2 ? 1 : is_volume ? slice_thickness : 0) / static_cast<double>(window.subsamples[axis]);
+  }
   double time_of(size_t frame) const {
     return is_animated ? static_cast<double>(frame) / static_cast<double>(frames) : time;
   }

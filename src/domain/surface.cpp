@@ -21,8 +21,31 @@ SamplingSpec in_first_tile(SamplingSpec sampling) {
   return sampling;
 }
 
+void set_steps(Surface& surface, const SamplingSpec& sampling) {
+  for (size_t axis = 0; axis < 3; ++axis) {
+    surface.number_steps[axis] = sampling.footprint(axis);
+    surface.uv_steps[axis] = sampling.footprint(axis) / sampling.intervals(axis);
+  }
+}
+
+// How much p, uv and index change from one sample to the next along an axis of the image.
+std::map<Id, Value> seeds_for_step(Graph& graph, const Surface& surface, size_t axis) {
+  // Sub-samples share an index, so it always steps by 1.
+  std::map<Id, Value> seeds = {{leaf(graph, Leaf::Uv, axis).id(), surface.uv_steps[axis]},
+                               {leaf(graph, Leaf::Index, axis).id(), 1.0}};
+  Differentiator by_number(graph, {{leaf(graph, Leaf::Sample, axis).id(), surface.number_steps[axis]}});
+  for (size_t k = 0; k < 3; ++k) {
+    seeds[leaf(graph, Leaf::Position, k).id()] =
+        surface.position_steps ? (*surface.position_steps)[axis][k] : by_number(surface.position[k]);
+  }
+  return seeds;
+}
+
 // How fast p and uv change in that Direction.
 std::map<Id, Value> seeds_for(Graph& graph, const Surface& surface, size_t direction) {
+  constexpr auto kFirstStep = static_cast<size_t>(Direction::NextColumn);
+  if (direction >= kFirstStep) return seeds_for_step(graph, surface, direction - kFirstStep);
+
   std::map<Id, Value> seeds;
   for (size_t axis = 0; axis < 3; ++axis) {
     const bool along_image = direction >= 3;
@@ -76,9 +99,12 @@ Values uv_of_samples(Graph& graph, const SamplingSpec& sampling) {
 }
 
 Surface surface_of(Graph& graph, const SamplingSpec& sampling, InputFields& fields) {
-  if (sampling.domain == Domain::Positions) return mapped_surface(graph, sampling, fields);
-  if (sampling.domain != Domain::Flat) return sphere_surface(graph, sampling);
-  return box_surface(graph, sampling.cross_fades ? sampling : in_first_tile(sampling));
+  Surface surface = sampling.domain == Domain::Positions ? mapped_surface(graph, sampling, fields)
+                    : sampling.domain != Domain::Flat
+                        ? sphere_surface(graph, sampling)
+                        : box_surface(graph, sampling.cross_fades ? sampling : in_first_tile(sampling));
+  set_steps(surface, sampling);
+  return surface;
 }
 
 Surface surface_through(const SamplingSpec& sampling, const Values& point) {
@@ -91,6 +117,16 @@ Surface surface_through(const SamplingSpec& sampling, const Values& point) {
   surface.position = point;
   for (size_t axis = 0; axis < 3; ++axis)
     surface.index.push_back(floor(fma(surface.uv[axis], sampling.intervals(axis), sampling.corners ? 0.5 : 0.0)));
+
+  // One point stands for a whole sample, however many sub-samples a render would take.
+  SamplingSpec whole_samples = sampling;
+  whole_samples.window.subsamples = {1, 1, 1};
+  set_steps(surface, whole_samples);
+  std::array<Values, 3>& steps = surface.position_steps.emplace();
+  for (size_t axis = 0; axis < 3; ++axis) {
+    const Value rate = surface.uv_rates[axis];
+    steps[axis] = scaled(surface.tangents[axis], rate.is_zero() ? rate : surface.uv_steps[axis] / rate);
+  }
   return surface;
 }
 

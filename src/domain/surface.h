@@ -15,6 +15,12 @@ struct Surface {
   Values uv_rates{};                 // how fast each component of uv grows along its tangent
   std::optional<Value> shear{};      // how fast u grows along the second tangent, where columns are oblique to rows
   std::optional<Value> covered{};    // where this fails, every map is 0
+
+  // From one sample to the next along each axis of the image, how much these grow: the sample's number, uv and p.
+  Point number_steps{};
+  Point uv_steps{};
+  // Nothing where the position is a smooth function of the sample's number, and so tells its own steps.
+  std::optional<std::array<Values, 3>> position_steps{};
 };
 
 // The surface that the renderer's samples lie on. The fields that it reads are added to `fields`.

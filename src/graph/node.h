@@ -29,9 +29,10 @@ struct ResultNumber {
   uint32_t number = 0;
 };
 
-// Of a Derivative: the axes of the solid, then those of the image.
-enum class Direction : uint32_t { X, Y, Z, Right, Down };
-constexpr size_t kDirections = 5;
+// Of a Derivative: the axes of the solid, then those of the image, each for a unit of length; then the image's axes
+// again, for the step from one sample to the next.
+enum class Direction : uint32_t { X, Y, Z, Right, Down, NextColumn, NextRow, NextSlice };
+constexpr size_t kDirections = 8;
 
 // Of a Texel.
 struct TexelSource {

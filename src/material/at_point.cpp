@@ -20,7 +20,7 @@ void check_point_is_enough(const Material& material, Domain domain) {
     if (std::ranges::none_of(graph.reachable(map.channels), [&](Id id) { return needs_the_image_axes(graph[id]); }))
       continue;
     fail(map.place,
-         "the map " + quote(map.name) + " uses uv, index or normal(), which on a " +
+         "the map " + quote(map.name) + " uses uv, index, normal(), fwidth() or fill(), which on a " +
              (domain == Domain::Cubemap ? "cube map" : "position map") + " need a texel and not only a point",
          "render it, or pick another map with --map");
   }
