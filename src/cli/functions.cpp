@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cli/console.h"
+#include "lang/other_names.h"
 
 namespace nb {
 namespace {
@@ -118,7 +119,7 @@ Exit run_functions(const Invocation& invocation) {
   }
   const Function* const function = find_function(invocation.operands[0]);
   if (function == nullptr)
-    fail({}, "unknown function " + quote(invocation.operands[0]), suggest(invocation.operands[0], names));
+    fail({}, "unknown function " + quote(invocation.operands[0]), unknown_function_hint(invocation.operands[0], names));
   print(json ? function_json(*function).pretty() + "\n" : description(*function));
   return Exit::Done;
 }
