@@ -80,6 +80,7 @@ def test_links_lead_somewhere(page):
         "docs/tutorial.md",
         "docs/presets.md",
         "docs/language.md",
+        "docs/shapes.md",
         "docs/formats.md",
         "docs/tiling.md",
         "docs/sampling.md",

@@ -88,6 +88,18 @@ def gallery() -> None:
     )
 
 
+def shapes() -> None:
+    calls = [
+        "circle(p.xy, 0.6)",
+        "box(p.xy, vec2(0.7, 0.45), round=0.2)",
+        "segment(p.xy, -0.45, 0.45) - 0.15",
+        "polygon(p.xy, 5, 0.7)",
+        "star(p.xy, 5, 0.8, 0.35)",
+    ]
+    bands = [f"0.75 - 0.5 * fill({d}) + 0.08 * cos(50 * ({d}))" for d in calls]
+    save_sheet("shapes.png", [picture("-e", each, "--size", 128, "--origin", "-1,-1", "--extent", 2) for each in bands])
+
+
 def illustrations() -> None:
     best = ["marble", "wood", "onyx", "pine", "marble_black_gold", "planks", "lava", "granite"]
     flat = [picture(name, "--size", 300, "--samples", 3) for name in best[:4]]
@@ -123,4 +135,5 @@ if __name__ == "__main__":
     shutil.rmtree("images", ignore_errors=True)
     functions()
     gallery()
+    shapes()
     illustrations()
