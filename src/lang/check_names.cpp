@@ -4,6 +4,7 @@
 #include "lang/call.h"
 #include "lang/definition_order.h"
 #include "lang/definitions.h"
+#include "lang/other_names.h"
 
 namespace nb {
 namespace {
@@ -92,7 +93,8 @@ class NameChecker {
     if (function == nullptr) {
       if (contains(known_names(false, locals), call.text))
         fail(call.name_place(), quote(call.text) + " is a value, not a function", "to multiply, write '*'");
-      fail(call.name_place(), "unknown function " + quote(call.text), suggest(call.text, known_names(true)));
+      fail(call.name_place(), "unknown function " + quote(call.text),
+           unknown_function_hint(call.text, known_names(true)));
     }
 
     // Its options, and the count of its other arguments.
