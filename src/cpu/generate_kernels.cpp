@@ -77,10 +77,12 @@ Fused fused_routines() {
     add({.family = "gabor", .dims = dims}, false, {None});
     for (const bool smooth : {false, true})
       add({.family = "open_simplex", .dims = dims, .alternate = smooth}, dims == 2 || !smooth, {None, Slanted});
-    for (const Feature feature : {Feature::F1, Feature::F2, Feature::Edge, Feature::Id}) {
+    for (const Feature feature : {Feature::F1, Feature::F2, Feature::Edge, Feature::Id, Feature::Center}) {
       add({.family = "worley", .dims = dims, .feature = feature}, feature != Feature::Id, {None, Straight});
     }
   }
+  for (const char* const family : {"bricks", "hexagons", "weave", "cracks"})
+    add({.family = family, .dims = 2, .feature = Feature::Center}, true, {None, Straight});
   return fused;
 }
 

@@ -8,10 +8,13 @@ const Family& family_of(const NoiseSpec& spec) {
   static const std::map<std::string, Family> kFamilies = {
       {"blue_noise", blue_noise_family()},
       {"brick", brick_family()},
+      {"bricks", bricks_family()},
       {"cell", cell_family()},
       {"circle", circle_family()},
       {"classic", classic_family()},
+      {"cracks", cracks_family()},
       {"gabor", gabor_family()},
+      {"hexagons", hexagons_family()},
       {"improved", improved_family()},
       {"open_simplex", open_simplex_family()},
       {"osl", osl_family()},
@@ -19,6 +22,7 @@ const Family& family_of(const NoiseSpec& spec) {
       {"simplex", simplex_family()},
       {"value", value_family()},
       {"wavelet", wavelet_family()},
+      {"weave", weave_family()},
       {"worley", worley_family()},
   };
   const Family& family = kFamilies.at(spec.family);

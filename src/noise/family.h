@@ -48,10 +48,13 @@ struct Family {
 
 Family blue_noise_family();
 Family brick_family();
+Family bricks_family();
 Family cell_family();
 Family circle_family();
 Family classic_family();
+Family cracks_family();
 Family gabor_family();
+Family hexagons_family();
 Family improved_family();
 Family open_simplex_family();
 Family osl_family();
@@ -59,6 +62,7 @@ Family perm_family();
 Family simplex_family();
 Family value_family();
 Family wavelet_family();
+Family weave_family();
 Family worley_family();
 
 const Family& family_of(const NoiseSpec& spec);

@@ -14,7 +14,8 @@ std::string variant_name(const NoiseSpec& spec, bool with_slopes) {
   add(spec.fade, {"", "_cubic", "_linear"});
   add(spec.gradients, {"", "_corners", "_sphere"});
   add(spec.hash, {"", "_mod61", "_integer"});
-  add(spec.feature, {"", "_f2", "_edge", "_id"});
+  add(spec.shared().feature, {"", "_f2", "_edge", "_id", "_f3", "_features"});
+  add(spec.bond, {"", "_herringbone", "_basket", "_drifting"});
   add(spec.metric, {"", "_manhattan", "_chebyshev"});
   add(spec.alternate && spec.family != "brick", {"", spec.family == "open_simplex" ? "_smooth" : "_directed"});
 

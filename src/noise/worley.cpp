@@ -2,6 +2,7 @@
 //
 // cpu/worley_grid.cpp and cpu/worley_kernels-inl.h repeat the Euclidean nearest distance by hand: a candidate's place,
 // its `remoteness`, and kFar. Change both or neither: tests/unit/cell_steps_test.cpp holds them to the same bits.
+#include "noise/cell_pattern.h"
 #include "noise/family.h"
 
 namespace nb {
@@ -34,12 +35,13 @@ Values point_from(const Site& site, Value hash) {
 using Worth = std::function<Value(const Values&, Value)>;
 
 // Folds `visit` over the cells around the lattice point nearest to the sample. The usual 3 cells per axis miss
-// points at full jitter; 4 do not, but the Manhattan metric and borders in 2D reach further still.
+// points at full jitter; 4 do not, but the Manhattan metric, and borders and third points in 2D, reach further still.
 // Rows come nearest first, so that most of the later ones are not worth a visit.
 Values search(const Site& site, const Values& initial, const Worth& worth,
               const std::function<Values(const Candidate&, Values)>& visit) {
   const NoiseSpec& spec = site.spec();
-  const uint32_t side = spec.metric == Metric::Manhattan || (spec.feature == Feature::Edge && spec.dims == 2) ? 6 : 4;
+  const bool looks_far = spec.dims == 2 && (spec.feature == Feature::Edge || spec.feature == Feature::F3);
+  const uint32_t side = spec.metric == Metric::Manhattan || looks_far ? 6 : 4;
   uint32_t rounds = 1;
   for (size_t axis = 1; axis < spec.dims; ++axis) rounds *= side;
   const Value first_column = select(site.fraction()[0] < 0.5, 0U - side / 2, 1U - side / 2);
@@ -112,26 +114,39 @@ Values lowest(const Site& site, const Worth& worth, const std::function<Value(co
   });
 }
 
-// The state is two records: the nearest, and then the second.
-Values second_nearest(const Site& site) {
+// The record of the point at that rank, from 1 for the nearest. The state is the records of all ranks up to it.
+Values ranked(const Site& site, size_t rank) {
   const Values blank = blank_record(site);
-  Values both = blank;
-  const auto size = static_cast<std::ptrdiff_t>(both.size());
-  both.insert(both.end(), blank.begin(), blank.end());
-  both = search(site, both, beats(blank.size() + kScore), [&](const Candidate& candidate, const Values& state) {
-    const Values first(state.begin(), state.begin() + size);
-    const Values second(state.begin() + size, state.end());
-    const Values record = record_of(remoteness(site, candidate.place), candidate);
-
-    // Whichever loses first place competes for second.
-    const Value wins = record[kScore] < first[kScore];
-    Values loser = better(wins, first, record);
-    loser[kScore] = max(record[kScore], first[kScore]);
-    Values next = better(wins, record, first);
-    for (const Value& value : better(loser[kScore] < second[kScore], loser, second)) next.push_back(value);
+  const auto size = static_cast<std::ptrdiff_t>(blank.size());
+  Values records;
+  for (size_t k = 0; k < rank; ++k) records.insert(records.end(), blank.begin(), blank.end());
+  const Worth worth = beats(records.size() - blank.size() + kScore);
+  records = search(site, records, worth, [&](const Candidate& candidate, const Values& state) {
+    // Whichever loses one place competes for the next.
+    Values challenger = record_of(remoteness(site, candidate.place), candidate);
+    Values next;
+    for (auto start = state.begin(); start != state.end(); start += size) {
+      const Values standing(start, start + size);
+      const Value wins = challenger[kScore] < standing[kScore];
+      for (const Value& value : better(wins, challenger, standing)) next.push_back(value);
+      const Value losing_score = max(challenger[kScore], standing[kScore]);
+      challenger = better(wins, standing, challenger);
+      challenger[kScore] = losing_score;
+    }
     return next;
   });
-  return {both.begin() + size, both.end()};
+  return {records.end() - size, records.end()};
+}
+
+// A record's place was rounded as seen from the sample's cell, so the centre is made again from its own cell and hash.
+Values center_and_local(const Site& site, const Values& record) {
+  const Values place = place_in(record);
+  const Values point = point_from(site, record[kHash]);
+  Values features;
+  for (size_t axis = 0; axis < site.dims(); ++axis)
+    features.push_back(unwrapped(site, axis, floor(place[axis] - point[axis] + 0.5), point[axis]));
+  for (size_t axis = 0; axis < site.dims(); ++axis) features.push_back(site.fraction()[axis] - place[axis]);
+  return partials_of_each(site, features);
 }
 
 // The distance to the plane midway between two feature points; or its square, which saves a search the roots.
@@ -145,9 +160,8 @@ Value to_border(const Site& site, const Values& own, const Values& other, bool r
 // A search's results count as constants, so slopes come from measuring the winner again.
 Values worley_evaluate(const Site& site) {
   const Feature feature = site.spec().feature;
-  const Values found = feature == Feature::F2
-                           ? second_nearest(site)
-                           : lowest(site, beats(kScore), [&](const Candidate& c) { return remoteness(site, c.place); });
+  const Values found = ranked(site, feature == Feature::F3 ? 3 : feature == Feature::F2 ? 2 : 1);
+  if (site.spec().is_vector()) return center_and_local(site, found);
   if (feature == Feature::Id) return site.partials(to_float(remix(found[kHash]) >> 8U) * 0x1p-24);
 
   // A second search finds the nearest border of the cell that was found.
@@ -163,7 +177,7 @@ Values worley_evaluate(const Site& site) {
     return site.partials(max(0.0, to_border(site, own, place_in(border), true)));
   }
 
-  // F1 and F2 are the distance itself.
+  // F1, F2 and F3 are the distance itself.
   const Value score = site.wants_slopes() ? remoteness(site, place_in(found)) : found[kScore];
   return site.partials(site.spec().metric == Metric::Euclidean ? sqrt(score) : score);
 }

@@ -129,7 +129,9 @@ std::string noise_name(const NoiseSpec& spec) {
   return word_for(std::min(spec.total_order(), 3),
                   {"", "slope of ", "second derivative of ", "higher derivative of "}) +
          function_of(spec) + " " + std::to_string(spec.dims) + "D" +
-         word_for(spec.feature, {"", " f2", " edge", " id"}) + word_for(spec.metric, {"", " manhattan", " chebyshev"});
+         word_for(spec.feature, {"", " f2", " edge", " id", " f3", " center", " local", " vertical", " height"}) +
+         (spec.is_vector() ? word_for(spec.component, {".x", ".y", ".z", ".w"}) : "") +
+         word_for(spec.metric, {"", " manhattan", " chebyshev"});
 }
 
 }  // namespace nb

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "noise/cell_pattern.h"
+
 namespace nb {
 
 NoiseLowerer::NoiseLowerer(Graph& graph, const Ids& originals, const NoiseTables& tables, Lowering mode)
@@ -16,7 +18,7 @@ NoiseLowerer::NoiseLowerer(Graph& graph, const Ids& originals, const NoiseTables
   for (const Id id : originals) {
     const Node& node = graph[id];
     if (node.op == Op::Noise && graph.spec(node).total_order() == 1)
-      with_slopes_.emplace(graph.spec(node).underived(), node.args);
+      with_slopes_.emplace(graph.spec(node).underived().shared(), node.args);
   }
 }
 
@@ -24,7 +26,8 @@ Value NoiseLowerer::lower(Id original, const Ids& coordinates) {
   // Choose the kernel. A value and its slopes at the same point share one call.
   const Node& node = graph_[original];
   const NoiseSpec spec = with_table_sides(graph_.spec(node));
-  const bool with_slopes = spec.total_order() <= 1 && with_slopes_.contains({graph_.spec(node).underived(), node.args});
+  const bool with_slopes =
+      spec.total_order() <= 1 && with_slopes_.contains({graph_.spec(node).underived().shared(), node.args});
   LoweredNoise& noise =
       noises_[original] = {spec, choose_(spec, coordinates, with_slopes), slots_for(spec, coordinates)};
   const KernelDecision& decision = noise.decision;
@@ -43,10 +46,11 @@ Value NoiseLowerer::lower(Id original, const Ids& coordinates) {
     add_cell_step(results[0], {CellStep::Kind::Worley, feature_point_routine(spec), decision.axes});
   }
 
-  // The slopes follow the value, in the order of their axes.
-  if (!with_slopes || spec.total_order() == 0) return note_result(noise, results[0]);
+  // A routine may give several features. The slopes of each follow its value, in the order of their axes.
+  const size_t first = feature_number(spec) * (with_slopes ? 1 + spec.dims : 1);
+  if (!with_slopes || spec.total_order() == 0) return note_result(noise, results[first]);
   const auto axis = static_cast<size_t>(std::ranges::find(spec.orders, 1) - spec.orders.begin());
-  return note_result(noise, results[1 + axis]);
+  return note_result(noise, results[first + 1 + axis]);
 }
 
 std::optional<Value> NoiseLowerer::lower_octave(Id original, Value amplitude, Value addend) {
@@ -81,7 +85,9 @@ Value NoiseLowerer::note_result(LoweredNoise& noise, Value result) {
 Values NoiseLowerer::slots_for(const NoiseSpec& spec, const Ids& coordinates) {
   Values slots = uniform_slots(spec, tables_.start_of(spec));
   for (size_t axis = 0; axis < spec.dims; ++axis) {
-    const double period = wrap_of(spec.periods) == Wrap::Straight ? spec.periods[axis][axis] : 0;
+    // A centre does not repeat, so its cell must keep its whole periods.
+    const bool repeats = wrap_of(spec.periods) == Wrap::Straight && spec.feature != Feature::Center;
+    const double period = repeats ? spec.periods[axis][axis] : 0;
     const Values parts = cell_and_fraction(coordinates[axis], period);
     slots[slot::kCell + axis] = parts[0];
     slots[slot::kFraction + axis] = parts[1];
