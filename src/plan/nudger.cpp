@@ -2,11 +2,15 @@
 
 #include <algorithm>
 
+#include "plan/cell_motion.h"
+
 namespace nb {
 namespace {
 
 // In periods, over a whole tile. This lets 0.3333 stand for a third.
 constexpr double kUnseenDrift = 0.01;
+// As a share of the shift over a tile: some tens of roundings in float32.
+constexpr double kCenterBias = 0x1p-19;
 
 }  // namespace
 
@@ -23,6 +27,8 @@ Id Nudger::to_whole_units(Id id, double unit) {
 }
 
 Id Nudger::to_shift(Id id, const Vector4& target, const Absorber& absorber) {
+  id = clear_of_steps(id, target);
+
   // What the shift lacks.
   const Motion motion = motions_[id];
   Vector4 missing{};
@@ -37,7 +43,8 @@ Id Nudger::to_shift(Id id, const Vector4& target, const Absorber& absorber) {
   std::map<Id, Stair> stairs;
   const Ids carriers = carriers_for(motion, stairs);
   Span span;
-  for (const Id carrier : carriers) span.add(motions_.shift_of_carrier(carrier));
+  for (const Id carrier : carriers)
+    span.add(is_center(graph_, carrier) ? motions_[carrier].shift : motions_.shift_of_carrier(carrier));
   const std::vector<double> shares = span.coefficients(missing);
 
   // Add each carrier's share.
@@ -59,6 +66,16 @@ void Nudger::report(size_t axis, const Vector4& from, const Vector4& to, double 
   if (moved > 1e-9 * norm(from))
     nudges_.push_back(
         {graph_.current_place(), axis, norm(from), norm(to), moved / (norm(to) > 0 ? norm(from) : steepest)});
+}
+
+// A brick that straddles the tile's edge may have its centre right on it, and so on a step of a floor or of `cell`.
+// Without a bias, rounding could put its two halves on different sides of that step.
+Id Nudger::clear_of_steps(Id id, const Vector4& target) {
+  const Motion motion = motions_[id];
+  if (std::ranges::none_of(motion.carriers, [&](Id carrier) { return is_center(graph_, carrier); })) return id;
+  const Id biased = (Value(graph_, id) + norm(target) * kCenterBias).id();
+  motions_[biased] = motion;
+  return biased;
 }
 
 // In order of preference. Along an axis where slopes cancel, as in a - fract(a), only the steps may carry a nudge.

@@ -25,6 +25,7 @@ class Nudger {
   void report(size_t axis, const Vector4& from, const Vector4& to, double steepest);
 
  private:
+  Id clear_of_steps(Id id, const Vector4& target);
   Ids carriers_for(const Motion& motion, std::map<Id, Stair>& stairs);
   void warn_of_step(const Stair& stair, double change, const Vector4& shift, size_t axis, const Absorber& absorber);
   void judge_by_slope(const Staircase& staircase, double unit, Nudge& nudge) const;

@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "noise/family.h"
+#include "plan/cell_motion.h"
 #include "plan/nudger.h"
 #include "plan/tile_hash.h"
 #include "plan/whole_arguments.h"
@@ -87,6 +88,7 @@ class Tiler {
     // The nearest whole shifts become the periods of its lattice.
     const Periods own = spec.periods;
     const LatticeShifts whole = lattice_shifts(by_axis, own, family_of(spec).quantum);
+    require_closing_bond(spec, whole, graph_.current_place());
     spec.periods = as_periods(whole.periods);
     if (family_of(spec).side != nullptr && wrap_of(spec.periods) == Wrap::Slanted) {
       fail(graph_.current_place(),
@@ -106,7 +108,7 @@ class Tiler {
                                       {1, spec.is_stepwise() ? 0 : kQuietShareInSmoothNoise, fit});
     }
     node.attribute = graph_.intern(spec);
-    return graph_.add(node);
+    return spec.feature == Feature::Center ? add_center(graph_, motions_, node, whole) : graph_.add(node);
   }
 
   Periods as_periods(const std::vector<Vector4>& rows) const {
