@@ -31,6 +31,7 @@ const Functions& all_functions() {
                                                                    {"fractals", fractal_functions()},
                                                                    {"patterns", pattern_functions()},
                                                                    {"shapes", shape_functions()},
+                                                                   {"cells", cell_functions()},
                                                                    {"derivatives", derivative_functions()},
                                                                    {"colour", color_functions()},
                                                                    {"images", image_functions()},

@@ -71,6 +71,7 @@ Functions noise_functions();
 Functions fractal_functions();
 Functions pattern_functions();
 Functions shape_functions();
+Functions cell_functions();
 Functions derivative_functions();
 Functions color_functions();
 Functions image_functions();

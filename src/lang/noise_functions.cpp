@@ -13,8 +13,11 @@ namespace {
 Term sample_once(const Call& call) {
   const NoiseTraits traits = call.function().noise.value_or(NoiseTraits{});
   const Values point = call.joined(traits.min_dims, traits.max_dims);
-  const Basis basis = make_basis(call, call.function(), point.size());
-  return {{basis.at(call.graph(), basis.to_lattice(point))}, MapType::Data, basis.is_signed};
+  Basis basis = make_basis(call, call.function(), point.size());
+  Term term{{}, MapType::Data, basis.is_signed || basis.spec.feature == Feature::Local};
+  for (size_t& k = basis.spec.component; k < (basis.spec.is_vector() ? point.size() : 1); ++k)
+    term.parts.push_back(basis.at(call.graph(), basis.to_lattice(point)));
+  return term;
 }
 
 Function noise_row(const std::string& name, const std::string& summary, const NoiseTraits& traits, Options options) {
@@ -81,6 +84,12 @@ void describe_worley(const Call& call, Basis& basis) {
   if (spec.feature == Feature::Edge && spec.metric != Metric::Euclidean) {
     fail(call.place_of("metric"), "feature=edge measures to flat borders, which only metric=euclidean has",
          "subtract feature=f1 from feature=f2 instead");
+  }
+  if (spec.is_vector() && call.function().name != "worley") {
+    fail(call.place_of("feature"),
+         "feature=" + call.word("feature") + " is a vector, but the basis of " + call.function().name +
+             " must give a float",
+         "use f1, f2, f3, edge or id");
   }
 }
 
@@ -171,8 +180,9 @@ Functions noise_functions() {
           "worley", "Distances to feature points, one in each cell (Worley 1996)",
           {2, 4, {0, 2}, "none", true, describe_worley},
           {word_option(
-               "feature", {"f1", "f2", "edge", "id"},
-               "Distance to the nearest point, to the second, or to the cell's border; or the cell's random value"),
+               "feature", {"f1", "f2", "edge", "id", "f3", "center", "local"},
+               "Distance to the nearest point (f1), the second (f2), the third (f3) or the cell's border (edge); the "
+               "cell's random value (id); or vectors: the nearest point (center), and p less that point (local)"),
            word_option("metric", {"euclidean", "manhattan", "chebyshev"}, "How distance is measured"),
            number_option("jitter", "1", 0, 1, "How far points stray from the centres of their cells"), period}),
       noise_row(

@@ -114,8 +114,9 @@ FORMS = [
 
 
 def variants(name):
-    """The options of a noise: none, and then each word that is not a default."""
-    return [""] + [f", {key}={word}" for key, option in NOISES[name]["options"].items() for word in option["words"][1:]]
+    """The options of a noise: none, and then each word that is not a default and leaves the result a float."""
+    words = [(key, word) for key, option in NOISES[name]["options"].items() for word in option["words"][1:]]
+    return [""] + [f", {key}={word}" for key, word in words if word not in ("center", "local")]
 
 
 def call(name, dims, scale, options=""):
@@ -165,6 +166,8 @@ def every_call():
             calls[name] = special[name]
         elif name in NOISES:
             calls[name] = call(name, usual_dims(name), 5)
+        elif function["group"] == "cells":
+            calls[name] = f"{name}(p * 3.1)"
         elif function["group"] == "colour":
             calls[name] = f"{name}(x, y, 0.7).g"
         elif function["group"] in ("fractals", "patterns") and name != "stripes":
