@@ -81,6 +81,7 @@ def test_links_lead_somewhere(page):
         "docs/presets.md",
         "docs/language.md",
         "docs/shapes.md",
+        "docs/cells.md",
         "docs/formats.md",
         "docs/tiling.md",
         "docs/sampling.md",

@@ -130,6 +130,17 @@ def illustrations() -> None:
     )
 
 
+def cells() -> None:
+    calls = [f"bricks(p * 8, bond={bond}" for bond in ("running", "stack", "herringbone", "basket")] + [
+        "hexagons(p * 6"
+    ]
+    calls += [f"weave(p * 10, pattern={pattern}" for pattern in ("plain", "twill", "satin")]
+    calls += ["cracks(p * 4, depth=2", "cracks(p * 4, depth=2, slant=0"]
+    shade = "smoothstep(0.02, 0.04, {0})) * (0.5 + 0.4 * {0}, feature=id))"
+    looks = [f"{call}, feature=height)" if "weave" in call else shade.format(call) for call in calls]
+    save_sheet("cells.png", [picture("-e", look, "--size", 160, "--samples", 3) for look in looks], 5)
+
+
 if __name__ == "__main__":
     os.chdir(DOCS)
     shutil.rmtree("images", ignore_errors=True)
@@ -137,3 +148,4 @@ if __name__ == "__main__":
     gallery()
     shapes()
     illustrations()
+    cells()
