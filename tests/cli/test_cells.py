@@ -304,9 +304,10 @@ def test_worley_center_local_and_f3(dims, metric, side, scale):
 
 @pytest.mark.parametrize("point", ["p.xy * 6", "p * 6", "rotate(p * 6, 0.4) + 0.3 * noise(p * 5)"])
 def test_a_worley_center_has_the_same_bits_all_over_its_cell(point):
-    found = maps(features_of("worley", point, ["id", "center"]), 200)
+    terms = features_of("worley", point, ["id", "center"])
+    found = maps({**terms, "random": f"random({terms['center']})"}, 200)
     ids, centers = found["id"].ravel(), found["center"].reshape(200 * 200, -1)
-    assert 30 < count_of(ids) == count_of(centers) == count_of(ids, centers)
+    assert 30 < count_of(ids) == count_of(centers) == count_of(ids, centers, found["random"].ravel())
 
 
 def test_a_center_beyond_the_period_stays_beside_its_point():
@@ -438,6 +439,7 @@ def test_an_offset_that_never_closes_tiles_only_along_its_rows():
         ("fbm(p, basis=worley, feature=center)", "is a vector"),
         ("warp(p, 1, basis=worley, feature=local)", "is a vector"),
         ("bricks(p * 4, feature=center)", "keeps growing"),
+        ("random(worley(p * 4, feature=center))", "a cell's id"),
         ("length(worley(p * 4, feature=center))", "does not repeat"),
     ],
 )
