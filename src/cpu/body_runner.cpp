@@ -4,12 +4,14 @@
 
 #include "base/assert.h"
 #include "cpu/cell_steps.h"
+#include "cpu/scatter_runner.h"
 
 namespace nb {
 
 BodyRunner::BodyRunner(Machine& machine, const Plan& plan, const Cursor& cursor)
     : machine_(machine), plan_(plan), cursor_(cursor) {
   for (const uint32_t input_slot : input_slots(*plan.body)) input_tables_.push_back(plan.tables.at(input_slot));
+  for (const ScatterStep& scatter : plan.scatters) machine.provide(scatter.whole, scatter_action(machine, scatter));
 }
 
 void BodyRunner::prepare_for(const AxisTables& tables) {
@@ -56,6 +58,7 @@ void BodyRunner::bind_tables() {
 }
 
 const std::vector<const Operand*>& BodyRunner::run(size_t count) {
+  machine_.row_width = cursor_.width;
   program_->run(count);
   return program_->outputs();
 }

@@ -74,6 +74,7 @@ Fused fused_routines() {
     add({.family = "improved", .dims = dims}, true, {None, Straight});
     add({.family = "value", .dims = dims}, false, {None, Straight});
     add({.family = "osl", .dims = dims}, false, {None});
+    add({.family = "scatter", .dims = dims}, false, {None, Straight});
     add({.family = "gabor", .dims = dims}, false, {None});
     for (const bool smooth : {false, true})
       add({.family = "open_simplex", .dims = dims, .alternate = smooth}, dims == 2 || !smooth, {None, Slanted});

@@ -12,6 +12,7 @@
 
 #include "cpu/block_kernels-inl.h"
 #include "cpu/cell_kernels-inl.h"
+#include "cpu/item_kernels-inl.h"
 #include "cpu/lattice_kernels-inl.h"
 #include "cpu/scattered_kernels-inl.h"
 #include "cpu/worley_kernels-inl.h"
@@ -34,7 +35,8 @@ const KernelSet* kernel_set() {
                                  .nearest = nearest,
                                  .bounds = bounds,
                                  .cell_bounds = cell_bounds,
-                                 .add_cells = add_cells};
+                                 .add_cells = add_cells,
+                                 .items_in_reach = items_in_reach};
   return &kSet;
 }
 

@@ -138,6 +138,17 @@ struct NearestArgs {
   uint32_t* out;  // the square's first column, in a block
 };
 
+// ---- Scattered items (item_kernels-inl.h) ----
+
+// A box of samples, and how far from it a centre may lie. In 2D, z is 0 throughout.
+struct ItemReach {
+  std::array<Bounds, 3> box;
+  float radius_squared;
+};
+
+// Each axis of the centres, readable up to a whole unit. What fills that up must be out of reach.
+using ItemCentres = std::array<const float*, 3>;
+
 struct KernelSet {
   const char* name;
   std::span<const NamedKernel> routines;
@@ -168,6 +179,9 @@ struct KernelSet {
   Bounds (*cell_bounds)(const Operand& cells, size_t count);
   // numbers + stride * (cells - the first of them)
   void (*add_cells)(const Operand& numbers, const Operand& cells, float stride, size_t count, uint32_t* out);
+
+  // Lists the numbers of the items in reach, in order, and returns how many there are.
+  size_t (*items_in_reach)(const ItemCentres& centres, size_t count, const ItemReach& reach, uint32_t* out);
 };
 
 // What this processor can run, best first; "portable" is always the last.

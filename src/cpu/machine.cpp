@@ -25,6 +25,11 @@ Kernel Machine::kernel_for(Op op) const {
 }
 
 Action Machine::action_for(const RoutinePtr& routine) {
+  const auto provided = provided_.find(routine);
+  return provided != provided_.end() ? provided->second : plain_action_for(routine);
+}
+
+Action Machine::plain_action_for(const RoutinePtr& routine) {
   if (const Kernel kernel = kernel_for(*routine)) {
     return [kernel, pool = pool_](const Operand* const* operands, size_t count) { kernel(operands, count, pool); };
   }

@@ -30,6 +30,10 @@ class Machine {
   Kernel kernel_for(const Routine& routine) const { return kernel_named(routine.name); }
   // The routine's kernel if it has one, and otherwise a program for it.
   Action action_for(const RoutinePtr& routine);
+  // The same, even if a faster action has been provided.
+  Action plain_action_for(const RoutinePtr& routine);
+  // For programs that are built from now on. The action must give the routine's bits.
+  void provide(const RoutinePtr& routine, Action faster) { provided_[routine] = std::move(faster); }
   // The work of a FieldRead node.
   Action field_reader(uint32_t field) const;
 
@@ -37,6 +41,9 @@ class Machine {
   uint32_t* allocate(size_t words);
   // Blocks that any override may use while it runs. They keep nothing from one run to the next.
   uint32_t* scratch(size_t which) const { return scratch_.at(which); }
+
+  // The length of a row in the block that is running. It tells which samples are neighbours, and changes no result.
+  size_t row_width = kUnit;
 
  private:
   static constexpr size_t kLineWords = 16;
@@ -52,6 +59,7 @@ class Machine {
   FieldValues fields_;
   std::map<std::string, Kernel, std::less<>> kernels_by_name_;
   std::map<RoutinePtr, std::unique_ptr<Program>> programs_;  // one serves all the calls of its routine
+  std::map<RoutinePtr, Action> provided_;
   std::vector<std::vector<CacheLine>> memory_;
   std::array<uint32_t*, 3> scratch_{};
 };

@@ -33,6 +33,8 @@ using RoutinePtr = std::shared_ptr<const Routine>;
 // Input slots from here on hold one value for a whole call.
 constexpr uint32_t kFirstUniformSlot = 24;
 
+// For a routine that does not outlive the graph.
+inline std::shared_ptr<Graph> borrowed(Graph& graph) { return {std::shared_ptr<void>(), &graph}; }
 // Verifies what the outputs need, for that stage.
 RoutinePtr make_routine(const std::string& name, const std::shared_ptr<Graph>& graph, const Ids& outputs,
                         Stage stage = Stage::Lowered);

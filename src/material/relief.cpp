@@ -19,10 +19,10 @@ Values heights_in(Graph& graph, const Map* map) {
 
 }  // namespace
 
-// A height map may have any scale, so it comes second.
+// A height map may have any scale, so it comes second. So does a height within a loop, which has no one value.
 Value height_of(const Material& material) {
   const Values heights = heights_in(*material.graph, material.find("normal"));
-  if (heights.size() == 1) return heights[0];
+  if (heights.size() == 1 && !material.graph->is_in_loop(heights[0].id())) return heights[0];
   const Map* const map = material.find("height");
   return map != nullptr ? Value(*material.graph, map->channels[0]) : 0.0;
 }

@@ -19,6 +19,7 @@ const Family& family_of(const NoiseSpec& spec) {
       {"open_simplex", open_simplex_family()},
       {"osl", osl_family()},
       {"perm", perm_family()},
+      {"scatter", scatter_family()},
       {"simplex", simplex_family()},
       {"value", value_family()},
       {"wavelet", wavelet_family()},

@@ -59,6 +59,7 @@ Family improved_family();
 Family open_simplex_family();
 Family osl_family();
 Family perm_family();
+Family scatter_family();
 Family simplex_family();
 Family value_family();
 Family wavelet_family();

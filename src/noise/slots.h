@@ -16,6 +16,7 @@ constexpr uint32_t kRowWeights = 12;  // and along its y
 constexpr uint32_t kAddend = 16;      // factored_routine: one slot, for the sum so far
 constexpr uint32_t kCellWord = 17;    // within a sampler: one slot, for what the cell's corners draw
 constexpr uint32_t kBaseNumber = 18;  // sampler_routine: one slot, for the place in the pool of kCell's word
+constexpr uint32_t kItem = 19;        // a scatter: one slot, for the number of an item in its cell
 constexpr uint32_t kShift = 20;       // placed routines
 
 // These are uniform: the same for a whole call.

@@ -31,6 +31,7 @@ class Hoister {
     for (size_t axis = 0; axis < 3; ++axis)
       plan_.axes[axis] = make_routine("axis", graph_, tabulated_[axis], Stage::Planned);
 
+    plan_.scatters = std::move(lowered_.scatters);
     plan_.pool = std::move(lowered_.pool);
     plan_.kernel_choices = std::move(lowered_.kernel_choices);
     return std::move(plan_);

@@ -3,9 +3,11 @@
 #include <set>
 
 #include "base/limits.h"
+#include "graph/simplify_loops.h"
 #include "graph/verify.h"
 #include "plan/lookup.h"
 #include "plan/lower_noise.h"
+#include "plan/lower_scatter.h"
 
 namespace nb {
 namespace {
@@ -35,7 +37,11 @@ class Lowerer {
   Value lower_node(Id original, Node node) {
     const auto x = [&](size_t k) { return Value(graph_, node.args[k]); };
     switch (node.op) {
-      case Op::Fract: return x(0) - floor(x(0));
+      case Op::Sin:
+      case Op::Cos:
+      case Op::Floor:
+      case Op::Fract: return lower_periodic(node.op, x(0));
+      case Op::Items: node.args = noises_.lower_items(node); break;
       case Op::Mod: return fma(floor(x(0) / x(1)), -x(1), x(0));
       case Op::Noise: return noises_.lower(original, node.args);
       case Op::Lookup:
@@ -54,6 +60,13 @@ class Lowerer {
       default: break;
     }
     return {graph_, graph_.add(std::move(node))};
+  }
+
+  // Within a loop, only the fraction of a large argument goes through float32.
+  Value lower_periodic(Op op, Value x) {
+    const SplitCoordinate split = noises_.split_in_loop(x.id()).value_or(SplitCoordinate{.fraction = x});
+    if (op == Op::Floor) return split.whole + floor(split.fraction);
+    return op == Op::Fract ? split.fraction - floor(split.fraction) : operate(op, {split.fraction});
   }
 
   // A device holds the tables and the fields in one buffer, which 32 bits must be able to index.
@@ -83,12 +96,44 @@ class Lowerer {
   size_t field_words_ = 0;  // of those fields
 };
 
+// With the bodies lowered, loops get their tables, and those over items become calls.
+void lower_loops(Graph& graph, Lowering mode, Lowered& lowered) {
+  std::unordered_map<Id, Id> table_reads;
+  if (mode != Lowering::Shader) table_reads = tabulate_rounds(graph, lowered.channels, lowered.pool);
+
+  AxisMasks masks(graph);
+  std::map<Id, Values> scatter_results;  // by Loop
+  std::map<Id, CellStep> cell_steps;
+  lowered.channels = graph.rewrite(lowered.channels, [&](Id original, Node node) {
+    if (table_reads.contains(original)) return table_reads[original];
+    if (node.op == Op::Result && scatter_results.contains(node.args[0]))
+      return scatter_results[node.args[0]][node.result_number()].id();
+
+    const Id id = graph.add(std::move(node));
+    if (lowered.cell_steps.contains(original)) cell_steps[id] = lowered.cell_steps[original];
+    if (graph[id].op == Op::Loop && graph[graph[id].args[0]].op == Op::Items && !scatter_results.contains(id)) {
+      const LoweredScatter scatter = lower_scatter(graph, id, masks);
+      scatter_results[id] = scatter.results;
+      if (mode != Lowering::Grid) return id;
+      lowered.scatters.push_back(scatter.step);
+      lowered.kernel_choices.push_back({graph.place_of(original),
+                                        "scatter " + std::to_string(scatter.step.scattering.dims) + "D", "items", "",
+                                        scatter.step.whole});
+    }
+    return id;
+  });
+  lowered.cell_steps = std::move(cell_steps);
+}
+
 }  // namespace
 
 Lowered lower(Graph& graph, const Ids& channels, const InputFields& fields, Lowering mode) {
-  const Ids originals = graph.reachable(channels);
+  const Ids roots = simplify_loops(graph, channels);
+  const Ids originals = graph.reachable(roots);
   verify_nodes(graph, originals, Stage::Placed);
-  return Lowerer(graph, originals, fields, mode).run(channels);
+  Lowered lowered = Lowerer(graph, originals, fields, mode).run(roots);
+  if (graph.has_loops()) lower_loops(graph, mode, lowered);
+  return lowered;
 }
 
 }  // namespace nb

@@ -1,4 +1,4 @@
-// Turns noises, images and remainders into lane operations and calls.
+// Turns noises, scatters, images and remainders into lane operations and calls.
 #pragma once
 
 #include "plan/plan.h"
@@ -16,6 +16,7 @@ struct Lowered {
   Pool pool;
   std::map<Id, CellStep> cell_steps;  // by Call node
   std::vector<KernelChoice> kernel_choices;
+  std::vector<ScatterStep> scatters{};
 };
 
 Lowered lower(Graph& graph, const Ids& channels, const InputFields& fields, Lowering mode);

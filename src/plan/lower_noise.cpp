@@ -6,6 +6,14 @@
 #include "noise/cell_pattern.h"
 
 namespace nb {
+namespace {
+
+// A centre does not repeat, so its cell must keep its whole periods.
+double period_along(const NoiseSpec& spec, size_t axis) {
+  return wrap_of(spec.periods) == Wrap::Straight && spec.feature != Feature::Center ? spec.periods[axis][axis] : 0;
+}
+
+}  // namespace
 
 NoiseLowerer::NoiseLowerer(Graph& graph, const Ids& originals, const NoiseTables& tables, Lowering mode)
     : graph_(graph),
@@ -13,10 +21,12 @@ NoiseLowerer::NoiseLowerer(Graph& graph, const Ids& originals, const NoiseTables
       mode_(mode),
       masks_(graph),
       sums_(graph, masks_),
+      round_splitter_(graph, masks_),
       linear_(analyse_samples(graph)),
       choose_(mode, masks_, linear_) {
   for (const Id id : originals) {
     const Node& node = graph[id];
+    if (node.op == Op::Items) item_rounds_.insert(node.args.back());
     if (node.op == Op::Noise && graph.spec(node).total_order() == 1)
       with_slopes_.emplace(graph.spec(node).underived().shared(), node.args);
   }
@@ -30,7 +40,12 @@ Value NoiseLowerer::lower(Id original, const Ids& coordinates) {
       spec.total_order() <= 1 && with_slopes_.contains({graph_.spec(node).underived().shared(), node.args});
   LoweredNoise& noise =
       noises_[original] = {spec, choose_(spec, coordinates, with_slopes), slots_for(spec, coordinates)};
-  const KernelDecision& decision = noise.decision;
+  KernelDecision& decision = noise.decision;
+  if (std::ranges::any_of(graph_.open_rounds(original), [&](Id round) { return item_rounds_.contains(round); })) {
+    decision = {NoiseKernel::General, {}, decision.places_itself, "it follows the items of a scatter"};
+  } else if (graph_.is_in_loop(original) && mode_ == Lowering::Grid) {
+    decision.reason = "it changes from round to round of a loop, and the grid kernel needs the loop written out";
+  }
   if (is_grid_lattice(noise)) return note_result(noise, call_factored(noise, 1.0, 0.0));
 
   // Call the routine that works on each sample alone.
@@ -59,6 +74,22 @@ std::optional<Value> NoiseLowerer::lower_octave(Id original, Value amplitude, Va
   return note_result(found->second, call_factored(found->second, amplitude, addend));
 }
 
+// No whole periods are taken off the cells, since an item's centre is worked out from them.
+Ids NoiseLowerer::lower_items(const Node& items) {
+  const size_t dims = graph_.spec(items).dims;
+  Ids args(2 * dims + 1, items.args.back());
+  for (size_t axis = 0; axis < dims; ++axis) {
+    const Values parts = cell_and_fraction(items.args[axis], 0);
+    args[axis] = parts[0].id_in(graph_);
+    args[dims + axis] = parts[1].id_in(graph_);
+  }
+  return args;
+}
+
+std::optional<SplitCoordinate> NoiseLowerer::split_in_loop(Id argument) {
+  return round_splitter_.depends_on_round_alone(argument) ? std::nullopt : split_by_rounds(argument, 0);
+}
+
 std::vector<KernelChoice> NoiseLowerer::choices_for(const Ids& channels) const {
   const Ids needed = graph_.reachable(channels);
   std::vector<KernelChoice> choices;
@@ -85,10 +116,7 @@ Value NoiseLowerer::note_result(LoweredNoise& noise, Value result) {
 Values NoiseLowerer::slots_for(const NoiseSpec& spec, const Ids& coordinates) {
   Values slots = uniform_slots(spec, tables_.start_of(spec));
   for (size_t axis = 0; axis < spec.dims; ++axis) {
-    // A centre does not repeat, so its cell must keep its whole periods.
-    const bool repeats = wrap_of(spec.periods) == Wrap::Straight && spec.feature != Feature::Center;
-    const double period = repeats ? spec.periods[axis][axis] : 0;
-    const Values parts = cell_and_fraction(coordinates[axis], period);
+    const Values parts = cell_and_fraction(coordinates[axis], period_along(spec, axis));
     slots[slot::kCell + axis] = parts[0];
     slots[slot::kFraction + axis] = parts[1];
   }
@@ -101,6 +129,10 @@ Values NoiseLowerer::cell_and_fraction(Id coordinate, double period) {
   if (is_on_host(coordinate)) {
     const double whole_periods = period > 0 ? std::trunc(linear_(coordinate).offset / period) * period : 0;
     return {to_int(floor(x) - whole_periods), x - floor(x)};
+  }
+  if (const auto split = split_by_rounds(coordinate, period)) {
+    const Value carry = floor(split->fraction);
+    return {split->cell + to_int(carry), split->fraction - carry};
   }
   const ScaledSum sum = mode_ == Lowering::Shader ? ScaledSum{x} : sums_(coordinate);
   return call(graph_, split_routine(), {sum.point, sum.scale, sum.shift});
@@ -126,9 +158,14 @@ Value NoiseLowerer::call_factored(const LoweredNoise& noise, Value amplitude, Va
 // Hands over whole each coordinate that the host has not split, as the terms of a multiply-add.
 Values NoiseLowerer::call_placed(const NoiseSpec& spec, bool with_slopes, const Ids& coordinates, Values slots) {
   for (size_t axis = 0; axis < spec.dims; ++axis) {
-    const bool is_split = is_on_host(coordinates[axis]);
-    const ScaledSum sum = is_split ? ScaledSum{slots[slot::kFraction + axis]} : sums_(coordinates[axis]);
-    if (!is_split) slots[slot::kCell + axis] = 0U;
+    ScaledSum sum{slots[slot::kFraction + axis]};
+    if (const auto split = split_by_rounds(coordinates[axis], period_along(spec, axis))) {
+      slots[slot::kCell + axis] = split->cell;
+      sum = {split->fraction};
+    } else if (!is_on_host(coordinates[axis])) {
+      slots[slot::kCell + axis] = 0U;
+      sum = sums_(coordinates[axis]);
+    }
     slots[slot::kFraction + axis] = sum.point;
     slots[slot::kScale + axis] = sum.scale;
     slots[slot::kShift + axis] = sum.shift;

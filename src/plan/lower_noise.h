@@ -5,6 +5,7 @@
 
 #include "plan/choose_kernel.h"
 #include "plan/noise_tables.h"
+#include "plan/round_split.h"
 #include "plan/scaled_sum.h"
 
 namespace nb {
@@ -18,6 +19,11 @@ class NoiseLowerer {
   // noise * amplitude + addend as one call, if `original` is a lattice noise on the grid. An octave's amplitude then
   // goes into its row weights, and the sum so far into its first multiply-add.
   std::optional<Value> lower_octave(Id original, Value amplitude, Value addend);
+
+  // The arguments of an Items node, as lower_scatter takes them.
+  Ids lower_items(const Node& items);
+  // For an argument that also depends on the sample, where the host can help.
+  std::optional<SplitCoordinate> split_in_loop(Id argument);
 
   std::map<Id, CellStep> take_cell_steps() { return std::move(cell_steps_); }
   // For the noises that these lowered channels still need.
@@ -34,6 +40,9 @@ class NoiseLowerer {
   static bool is_grid_lattice(const LoweredNoise& noise);
   static Value note_result(LoweredNoise& noise, Value result);
   bool is_on_host(Id coordinate) { return mode_ != Lowering::Shader && masks_.is_hoisted(coordinate); }
+  std::optional<SplitCoordinate> split_by_rounds(Id coordinate, double period) {
+    return mode_ == Lowering::Shader ? std::nullopt : round_splitter_(coordinate, period);
+  }
   Values slots_for(const NoiseSpec& spec, const Ids& coordinates);
   Values cell_and_fraction(Id coordinate, double period);
   Value call_factored(const LoweredNoise& noise, Value amplitude, Value addend);
@@ -45,10 +54,12 @@ class NoiseLowerer {
   Lowering mode_;
   AxisMasks masks_;
   ScaledSums sums_;
+  RoundSplitter round_splitter_;
   LinearAnalysis linear_;
   KernelChooser choose_;
   std::set<std::pair<NoiseSpec, Ids>> with_slopes_;  // underived specs and original coordinates
   std::map<Id, LoweredNoise> noises_;                // by original id
+  std::set<Id> item_rounds_;                         // the Round of each scatter
   std::map<Id, CellStep> cell_steps_;                // by Call node
 };
 

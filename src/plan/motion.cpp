@@ -1,4 +1,5 @@
 #include "plan/motion.h"
+#include "graph/items.h"
 
 #include <algorithm>
 
@@ -36,6 +37,9 @@ Id Motions::add_and_follow(const Node& node) {
   // Stairs begin at a fract, or at a floor, which from here on carries its own shift.
   if (node.op == Op::Fract) motion.staircase = remainder_staircase(id, node.args[0], 1);
   if (node.op == Op::Floor) motion.staircase = {};
+  const bool is_centre = is_item_result(graph_, node) && norm(motion.shift) > 0;
+  if (is_centre) motion = {motion.shift, {id}};
+  if (is_centre) carrier_shifts_[id] = motion.shift;
   if (node.op == Op::Floor && norm(motion.shift) > 0) {
     carrier_shifts_[id] = motion.shift;
     motion.carriers = {id};
@@ -95,6 +99,16 @@ Motion Motions::motion_of(const Node& node) {
       return node.type == Type::Bool || norm(of(last).shift) == 0 ? Motion{} : of(last);
     }
 
+    // A loop's variable must move as its start does in every round.
+    case Op::Carried: return of(0);
+    case Op::Loop: {
+      const LoopParts loop = parts_of(node);
+      for (size_t k = 0; k < loop.carried.size(); ++k)
+        require_equal(motions_[loop.carried[k]].shift, motions_[loop.next[k]].shift);
+      return {};
+    }
+    case Op::Result: return result_motion(graph_[node.args[0]], node.result_number());
+
     // Their arguments were nudged to whole shifts, or lose the shift when differentiated.
     case Op::Floor: return of(0);
     case Op::Fract:
@@ -105,6 +119,12 @@ Motion Motions::motion_of(const Node& node) {
   // Anything else repeats only if all its arguments do.
   for (size_t i = 0; i < node.args.size(); ++i) require_equal(of(i).shift, {});
   return {};
+}
+
+Motion Motions::result_motion(const Node& source, uint32_t number) {
+  if (source.op == Op::Loop) return motions_[parts_of(source).carried[number]];
+  const bool is_centre = number >= kItemCentre && number < kItemId;
+  return is_centre ? motions_[source.args[number - kItemCentre]] : Motion{};
 }
 
 Motion Motions::leaf_motion(uint32_t leaf_slot) const {

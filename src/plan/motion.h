@@ -35,6 +35,7 @@ class Motions {
 
  private:
   Motion motion_of(const Node& node);
+  Motion result_motion(const Node& source, uint32_t number);
   Motion leaf_motion(uint32_t leaf_slot) const;
   Motion combined(const Motion& a, double factor, const Motion& b) const;
   void require_equal(const Vector4& a, const Vector4& b) const;

@@ -15,6 +15,7 @@
 #include "plan/encoding.h"
 #include "plan/input_field.h"
 #include "plan/kernel_choice.h"
+#include "plan/scatter_step.h"
 
 namespace nb {
 
@@ -41,6 +42,7 @@ struct Plan {
   std::vector<TableRef> tables;
   std::array<RoutinePtr, 3> axes;     // from the renderer's leaves to that axis's tables
   std::map<Id, CellStep> cell_steps;  // by Call node of the body
+  std::vector<ScatterStep> scatters;  // each after those that it calls
   Pool pool;                          // the noises' tables
   InputFields fields;                 // all that it was given; Routine::fields_read says which are read
   // A channel's sub-samples are summed, and divided by their count; or, for these, by the sum of another channel.

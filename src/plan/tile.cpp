@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/limits.h"
+#include "graph/loop.h"
 #include "noise/family.h"
 #include "plan/cell_motion.h"
 #include "plan/nudger.h"
@@ -20,13 +21,15 @@ class Tiler {
   Tiler(Graph& graph, const std::vector<TileAxis>& axes, std::vector<Nudge>& nudges)
       : graph_(graph), motions_(graph, axes), nudger_(graph, axes, motions_, nudges) {}
 
-  Ids run(const Ids& roots, Ids others) {
-    others.insert(others.end(), roots.begin(), roots.end());
-    const std::unordered_map<Id, WholeArgument> whole_arguments = find_whole_arguments(graph_, others);
+  // `all` are the roots, and whatever else has a say in the nudges.
+  Ids run(const Ids& roots, const Ids& all) {
+    const std::unordered_map<Id, WholeArgument> whole_arguments = find_whole_arguments(graph_, all);
 
     // Rebuild each node, and nudge it at once if a floor or a fract will take it.
     Ids tiled = graph_.rewrite(roots, [&](Id original, const Node& node) {
-      const Id rebuilt = tile_node(with_shared_dividend(original, node));
+      reached_ = original;
+      const Id rebuilt = tile_node(with_own_variables(original, with_shared_dividend(original, node)));
+      if (node.op == Op::Carried) variables_[original] = rebuilt;
       const auto whole = whole_arguments.find(original);
       if (whole == whole_arguments.end()) return rebuilt;
       graph_.current.place = graph_[whole->second.user].origin.place;
@@ -34,12 +37,36 @@ class Tiler {
     });
 
     // Every shift must have been absorbed on the way.
+    reached_.reset();
     for (size_t k = 0; k < roots.size(); ++k)
       require_equal_shifts(motions_[tiled[k]].shift, {}, graph_.place_of(roots[k]), "keeps growing");
     return tiled;
   }
 
+  // After a failure: the Round of the innermost counted loop that it happened in, if any.
+  std::optional<Id> failed_loop(const Ids& roots) const {
+    if (!reached_) return std::nullopt;
+    std::optional<Id> innermost;
+    for (const Id id : graph_.reachable(roots)) {
+      if (graph_[id].op != Op::Loop) continue;
+      const Id head = graph_[id].args[0];
+      if (graph_[head].op == Op::Round && (id == reached_ || graph_.is_in_loop(*reached_, head)))
+        innermost = std::max(innermost.value_or(0), head);
+    }
+    return innermost;
+  }
+
  private:
+  // A loop lists its variables themselves, and not what a floor of one has nudged it to.
+  Node with_own_variables(Id original, Node node) const {
+    if (node.op != Op::Loop) return node;
+    LoopParts loop = parts_of(node);
+    std::ranges::transform(parts_of(graph_[original]).carried, loop.carried.begin(),
+                           [&](Id id) { return variables_.at(id); });
+    node.args = loop.as_arguments();
+    return node;
+  }
+
   // In a - mod(a, m) the first a follows the nudge of the second, or the steps would slope.
   Node with_shared_dividend(Id original, Node node) const {
     if (node.op != Op::Sub) return node;
@@ -51,7 +78,7 @@ class Tiler {
   }
 
   Id tile_node(Node node) {
-    if (node.op == Op::Noise) return tile_noise(node);
+    if (node.op == Op::Noise || node.op == Op::Items) return tile_noise(node);
     const std::optional<double> period = period_of(node);
     if (!period || *period == 0) return follow(node);
 
@@ -130,13 +157,41 @@ class Tiler {
   Graph& graph_;
   Motions motions_;
   Nudger nudger_;
+  std::unordered_map<Id, Id> variables_;  // Carried nodes, from original to rebuilt
+  std::optional<Id> reached_;             // the original node that is being tiled
 };
+
+Ids unrolled_after(const Error& failure, Graph& graph, const Ids& roots, Id round) {
+  try {
+    return unroll_loops(graph, roots, round);
+  } catch (const Error&) {
+    fail(failure.message().place, failure.message().cause + ", and its loop is too long to tile round by round",
+         failure.message().hint);
+  }
+}
 
 }  // namespace
 
 Ids tile(Graph& graph, const Ids& roots, const Ids& others, const std::vector<TileAxis>& axes,
          std::vector<Nudge>& nudges) {
-  return Tiler(graph, axes, nudges).run(roots, others);
+  // Rounds that move unlike, as those of noise(p * k) do, each need nudges of their own. Such a loop is written out.
+  Ids all = roots;
+  all.insert(all.end(), others.begin(), others.end());
+  const Origin outer = graph.current;
+  while (true) {
+    std::vector<Nudge> found;
+    Tiler tiler(graph, axes, found);
+    try {
+      Ids tiled = tiler.run({all.begin(), all.begin() + std::ssize(roots)}, all);
+      nudges.insert(nudges.end(), found.begin(), found.end());
+      return tiled;
+    } catch (const Error& error) {
+      graph.current = outer;
+      const std::optional<Id> round = tiler.failed_loop(all);
+      if (!round) throw;
+      all = unrolled_after(error, graph, all, *round);
+    }
+  }
 }
 
 }  // namespace nb
