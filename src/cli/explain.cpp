@@ -37,6 +37,7 @@ std::string plan_lines(const Json& pass) {
   if (pass.find("writes") != nullptr) text += "  writes: " + joined_at(pass, "writes", ", ") + "\n";
 
   text += "  steps for each sample: " + text_at(pass, "steps") +
+          (as_number(*pass.find("loops")) > 0 ? ", with loops: " + text_at(pass, "loops") : "") +
           "\n  tables along x, y and z: " + joined_at(pass, "axis_tables", ", ") + "\n";
   if (!pass.find("noises")->items.empty()) text += "  noises, by kernel:\n";
   for (const Json& noise : pass.find("noises")->items) text += noise_lines(noise);

@@ -57,9 +57,11 @@ class Exporter {
         texture_(std::move(texture)),
         language_(language),
         is_glsl_(language == Language::Glsl),
-        printer_(
-            {language, is_glsl_ ? "" : "__constant uint* nb_pool",
-             [this](TexelSource which, const std::string& x, const std::string& y) { return texel(which, x, y); }}) {}
+        printer_({language,
+                  is_glsl_ ? "" : "__constant uint* nb_pool",
+                  [this](TexelSource which, const std::string& x, const std::string& y) { return texel(which, x, y); },
+                  {},
+                  is_glsl_ ? Words{} : image_names()}) {}
 
   Shader run(bool table_apart) {
     const Lowered lowered = lower(*texture_.graph, texture_.channels(), texture_.fields, Lowering::Shader);
@@ -115,6 +117,12 @@ class Exporter {
     const std::string& name = texture_.fields[number].name;
     const bool has_copies = std::ranges::count(texture_.fields, name, &InputField::name) > 1;
     return identifier("image_" + name + (has_copies ? "_" + std::to_string(number) : ""));
+  }
+
+  Words image_names() {
+    Words names;
+    for (size_t k = 0; k < texture_.fields.size(); ++k) names.push_back(image_name(k));
+    return names;
   }
 
   std::string texel(TexelSource which, const std::string& x, const std::string& y) {
@@ -211,15 +219,16 @@ class Exporter {
   Texture texture_;
   Language language_;
   bool is_glsl_;
-  Printer printer_;
 
   std::map<std::string, std::string> identifiers_;
   std::set<std::string> taken_;
+  Printer printer_;
 };
 
 }  // namespace
 
 Shader export_shader(MaterialSpec spec, const SamplingSpec& sampling, Language language, bool table_apart) {
+  spec.is_for_shader = true;
   // A mistake in the preset ends the export here, and not once for each parameter that is tried.
   make_seamless(compile_material(spec, sampling), sampling);
   spec.open_params = open_parameters(spec, sampling);

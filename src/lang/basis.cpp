@@ -12,7 +12,6 @@ namespace {
 
 // In turns for each unit of the slow look-up. docs/noise.md gives the reason.
 constexpr double kBrickPhase = 1.5;
-constexpr size_t kMomentSamples = 1024;
 
 // The noise at random points, worked out on the host.
 Column sample_at_random(const Basis& basis) {
@@ -28,17 +27,6 @@ Column sample_at_random(const Basis& basis) {
   return evaluate(*make_routine("moments", graph, lowered.channels), columns, kMomentSamples, lowered.pool)[0];
 }
 
-Moments measure(const Column& values, double (*shape)(double)) {
-  double total = 0;
-  double squares = 0;
-  for (const double value : values) {
-    total += shape(value);
-    squares += shape(value) * shape(value);
-  }
-  const double mean = total / kMomentSamples;
-  return {mean, std::sqrt(std::max(squares / kMomentSamples - mean * mean, 1e-12))};
-}
-
 }  // namespace
 
 Values Basis::to_lattice(const Values& point) const {
@@ -46,6 +34,7 @@ Values Basis::to_lattice(const Values& point) const {
 }
 
 Value Basis::at(Graph& graph, const Values& lattice_point) const {
+  if (own) return own(lattice_point, spec.seed);
   const auto node = [&](const NoiseSpec& which, const Values& point) {
     return make_node(graph, Op::Noise, Type::Float, graph.intern(which), point);
   };
@@ -71,17 +60,14 @@ Basis make_basis(const Call& call, const Function& function, size_t dims) {
 }
 
 BasisMoments moments_of(Basis basis) {
+  if (basis.own) return basis.own_moments;
   static std::mutex mutex;
   static std::map<std::pair<NoiseSpec, bool>, BasisMoments> known;
   basis.spec.seed = 1;
   basis.spec.periods = {};
   const std::lock_guard lock(mutex);
   const std::pair key(basis.spec, basis.is_whole_brick);
-  if (!known.contains(key)) {
-    const Column values = sample_at_random(basis);
-    known[key] = {measure(values, [](double n) { return n; }), measure(values, [](double n) { return std::abs(n); }),
-                  measure(values, [](double n) { return (1 - std::abs(n)) * (1 - std::abs(n)); })};
-  }
+  if (!known.contains(key)) known[key] = moments_among(sample_at_random(basis));
   return known[key];
 }
 

@@ -12,6 +12,10 @@ struct Basis {
   bool is_whole_brick = false;  // both parts of the volume, turned by a slow phase
   bool is_signed = true;
 
+  // For a preset's own function: its value at a point, with a seed for the noises in it; and its moments.
+  std::function<Value(const Values&, uint64_t)> own{};
+  BasisMoments own_moments{};
+
   // From the units of the expression to cells.
   Values to_lattice(const Values& point) const;
   // The noise, at a point in cells.
@@ -20,18 +24,6 @@ struct Basis {
 
 // The noise `function`, with the options of `call`.
 Basis make_basis(const Call& call, const Function& function, size_t dims);
-
-struct Moments {
-  double mean = 0;
-  double deviation = 0;
-};
-
-// Of the noise n, of |n| and of (1 - |n|)^2.
-struct BasisMoments {
-  Moments plain;
-  Moments magnitude;
-  Moments ridge;
-};
 
 // Over a fixed set of points and a fixed seed, so the same for every seed and on every machine.
 BasisMoments moments_of(Basis basis);

@@ -33,7 +33,7 @@ void check_limits(const Option& option, const Term& value, const Place& place) {
 
 std::optional<std::string> option_word(const Option& option, const Expr& value) {
   const bool is_name = value.kind == Expr::Kind::Name;
-  if (is_name && contains(option.words, value.text)) return value.text;
+  if (is_name && (option.takes_function || contains(option.words, value.text))) return value.text;
   if (option.numeric) return std::nullopt;
   fail(value.place, quote(option.name) + " must be one of: " + option.accepted(),
        is_name ? suggest(value.text, option.words) : "");
@@ -45,23 +45,28 @@ Options options_of(const Function& function, const Expr& call) {
   if (basis == nullptr) return options;
   const Expr* const chosen = option_in(call, "basis");
   const std::string noise = chosen != nullptr ? option_word(*basis, *chosen).value_or("") : basis->fallback;
+  if (!contains(basis->words, noise)) return options;
   for (const Option& option : find_function(noise)->options) {
     if (find_option(function.options, option.name) == nullptr) options.push_back(option);
   }
   return options;
 }
 
-Call::Call(Context& context, const Function& function, const Expr& expr, const std::function<Term(const Expr&)>& expand)
-    : context_(context), function_(function), expr_(expr), options_(options_of(function, expr)) {
+Call::Call(Context& context, const Function& function, const Expr& expr, Expand expand)
+    : context_(context),
+      function_(function),
+      expr_(expr),
+      expand_(std::move(expand)),
+      options_(options_of(function, expr)) {
   for (size_t k = 0; k < expr.args.size(); ++k) {
     const Option* const option = find_option(options_, expr.labels[k]);
     if (option == nullptr) {
-      // An image's name is no value, but keeps its position.
-      args_.push_back(k == 0 && function.name == "image" ? Term{} : expand(expr.args[k]));
+      const bool is_value = !function.name_arguments.is_name(k) && function.name_arguments.body != k;
+      args_.push_back(is_value ? expand_(expr.args[k], {}) : Term{});
     } else if (const auto chosen = option_word(*option, expr.args[k])) {
       words_[option->name] = *chosen;
     } else {
-      values_[option->name] = expand(expr.args[k]);
+      values_[option->name] = expand_(expr.args[k], {});
       check_limits(*option, values_[option->name], expr.args[k].place);
     }
   }
@@ -89,6 +94,21 @@ Values Call::joined(size_t min_size, size_t max_size) const {
          function_.signature());
   }
   return parts;
+}
+
+Term Call::body(const Terms& values) const {
+  const NameArguments& arguments = function_.name_arguments;
+  NB_ASSERT(arguments.body && values.size() == arguments.names.size());
+  Locals bound;
+  for (const size_t position : arguments.names) bound.emplace_back(expr_.args[position].text, values[bound.size()]);
+  return expand_(expr_.args[arguments.body.value_or(0)], bound);
+}
+
+// The loop around the call takes this error as the sign that it must be written out.
+double Call::rate_of(Value value) const {
+  const Linear line = context_.linear(value.id_in(context_.graph));
+  if (line.by_round) fail(expr_.place, "the scale of this argument changes from round to round");
+  return line.fastest();
 }
 
 const Option& Call::declared(const std::string& option) const {
@@ -140,7 +160,7 @@ std::vector<double> Call::numbers(const std::string& option, size_t count, bool 
 }
 
 uint64_t Call::seed() const {
-  return combine(context_.setting.seed, static_cast<uint64_t>(static_cast<int64_t>(numbers("seed", 1, true)[0])));
+  return combine(context_.seed, static_cast<uint64_t>(static_cast<int64_t>(numbers("seed", 1, true)[0])));
 }
 
 const Place& Call::place_of(const std::string& option) const {

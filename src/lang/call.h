@@ -4,6 +4,7 @@
 #include "graph/linear.h"
 #include "image/reduce.h"
 #include "lang/functions.h"
+#include "lang/moments.h"
 #include "lang/syntax.h"
 
 namespace nb {
@@ -23,6 +24,7 @@ struct Setting {
   // Parameters that stay inputs, each with the slot of its first component.
   std::map<std::string, uint32_t> open_params{};
   bool packed_alpha = false;
+  bool is_for_shader = false;
 };
 
 // An input image, or a smaller copy of one, that some call reads.
@@ -40,7 +42,17 @@ struct Context {
   const Setting& setting;
   LinearAnalysis linear;            // tells how fast a value moves from sample to sample
   std::vector<UsedImage> images{};  // numbered as Lookup and Texel nodes name them
+
+  uint64_t seed = setting.seed;  // a fractal changes it for each octave of a preset's own basis
+  uint64_t rounds_around = 1;    // the product of the counts of the loops that are being expanded
+  std::map<std::pair<std::string, size_t>, BasisMoments> own_moments{};  // by function and dimension
+  // The preset's own definitions.
+  std::function<Term(const std::string&)> map{};
+  std::function<Term(const std::string&, const Terms&)> apply{};
 };
+
+// Names within one expression or function. A later one hides an earlier.
+using Locals = std::vector<std::pair<std::string, Term>>;
 
 // The options that a call may have: its function's and, for a fractal, those of its basis.
 Options options_of(const Function& function, const Expr& call);
@@ -51,8 +63,11 @@ std::optional<std::string> option_word(const Option& option, const Expr& value);
 // function does not have is a mistake of the programmer's.
 class Call {
  public:
-  // Expands every argument and option, and checks known numbers against their option's limits.
-  Call(Context& context, const Function& function, const Expr& expr, const std::function<Term(const Expr&)>& expand);
+  // Expands an expression where the call stands, with more local names.
+  using Expand = std::function<Term(const Expr&, const Locals&)>;
+
+  // Expands every argument and option but a body, and checks known numbers against their option's limits.
+  Call(Context& context, const Function& function, const Expr& expr, Expand expand);
 
   Context& context() const { return context_; }
   Graph& graph() const { return context_.graph; }
@@ -65,6 +80,10 @@ class Call {
   Values vector(size_t arg, size_t min_size, size_t max_size) const;
   // The components of all arguments, one after another.
   Values joined(size_t min_size, size_t max_size) const;
+  // The function's body, with a value for each of its name arguments.
+  Term body(const Terms& values) const;
+  // How far the value moves from one sample to the next, at most.
+  double rate_of(Value value) const;
 
   // Options, by their name. One that is not given has its fallback.
   bool given(const std::string& option) const;
@@ -72,6 +91,7 @@ class Call {
   std::string word(const std::string& option) const;
   // The word's position among the option's words, for an enumeration in the same order.
   size_t choice(const std::string& option) const;
+  Term term(const std::string& option) const;
   // A float, which may vary from sample to sample.
   Value value(const std::string& option) const;
   size_t components(const std::string& option) const { return term(option).size(); }
@@ -86,13 +106,13 @@ class Call {
 
  private:
   const Option& declared(const std::string& option) const;
-  Term term(const std::string& option) const;
 
   Context& context_;
   const Function& function_;
   const Expr& expr_;
+  Expand expand_;
   Options options_;
-  Terms args_;  // without the options
+  Terms args_;  // without the options; a name or a body leaves an empty term
   // An option that is given is in exactly one of these.
   std::map<std::string, Term> values_;
   std::map<std::string, std::string> words_;

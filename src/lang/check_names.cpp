@@ -13,9 +13,10 @@ class NameChecker {
  public:
   explicit NameChecker(const Definitions& definitions) : definitions_(definitions) {}
 
-  // Adds the lets and ramps that the expression names to `uses`. The locals end as they began.
+  // Adds the lets, ramps and maps that the expression names to `uses`. The locals end as they began.
   void check(const Expr& expr, Words& locals, Uses& uses) const {
     if (expr.kind == Expr::Kind::Name) return check_value(expr, locals, uses);
+    if (expr.kind == Expr::Kind::Locals) return check_locals(expr, locals, uses);
     if (expr.kind == Expr::Kind::Call) {
       if (!is_preset_function(expr.text)) return check_built_in(expr, locals, uses);
       check_preset_call(expr, uses);
@@ -25,8 +26,16 @@ class NameChecker {
 
  private:
   bool is_preset_function(const std::string& name) const {
-    return definitions_.ramps.contains(name) ||
-           (definitions_.lets.contains(name) && definitions_.lets.at(name).parameters);
+    return definitions_.ramps.contains(name) || definitions_.has_function(name);
+  }
+
+  void check_locals(const Expr& block, Words& locals, Uses& uses) const {
+    const size_t outer = locals.size();
+    for (size_t k = 0; k < block.args.size(); ++k) {
+      check(block.args[k], locals, uses);
+      locals.push_back(block.labels[k]);
+    }
+    locals.resize(outer);
   }
 
   // The functions, or else the values, from which to suggest a name.
@@ -98,31 +107,74 @@ class NameChecker {
     }
 
     // Its options, and the count of its other arguments.
+    for (size_t k = 0; k < call.args.size(); ++k) {
+      const Option* const option = find_option(function->options, call.labels[k]);
+      if (option != nullptr && option->takes_function) check_own_function(*option, call.args[k], uses);
+    }
     const Options options = options_of(*function, call);
     for (size_t k = 0; k < call.args.size(); ++k) {
       if (!call.labels[k].empty()) check_option(call, k, options);
     }
     check_count(call, function->min_args, function->max_args, function->signature());
 
-    // Two functions begin with a name that is no value: a sum's counter, or an image.
-    const Expr& first = call.args[0];
-    const bool names_first = call.text == "sum" || call.text == "image";
-    if (names_first && first.kind != Expr::Kind::Name)
-      fail(first.place, "the first argument of " + call.text + " must be a name", function->signature());
-    if (call.text == "image" && !contains(definitions_.images, first.text)) {
-      fail(first.place, "unknown image " + quote(first.text),
-           definitions_.images.empty() ? "list it under \"images\", or give --image NAME=FILE"
-                                       : suggest_or_list(first.text, definitions_.images));
+    // The arguments. An option's word is no name, and only a body sees the names that its call binds.
+    const NameArguments& name_arguments = function->name_arguments;
+    const Words bound = check_name_arguments(call, *function, uses);
+    for (size_t k = 0; k < call.args.size(); ++k) {
+      const Option* const option = find_option(options, call.labels[k]);
+      if (name_arguments.is_name(k) || (option != nullptr && option_word(*option, call.args[k]))) continue;
+      const size_t outer = locals.size();
+      if (name_arguments.body == k) locals.insert(locals.end(), bound.begin(), bound.end());
+      check(call.args[k], locals, uses);
+      locals.resize(outer);
+    }
+  }
+
+  Words check_name_arguments(const Expr& call, const Function& function, Uses& uses) const {
+    Words names;
+    for (const size_t position : function.name_arguments.names) {
+      const Expr& name = call.args[position];
+      if (name.kind != Expr::Kind::Name) {
+        fail(name.place,
+             "the " + Words{"first", "second", "third"}.at(position) + " argument of " + call.text + " must be a name",
+             function.signature());
+      }
+      if (contains(names, name.text)) fail(name.place, "the argument " + quote(name.text) + " is named twice");
+      names.push_back(name.text);
     }
 
-    // The arguments. An option's word is no name, and only the last argument of a sum sees the counter.
-    for (size_t k = names_first ? 1 : 0; k < call.args.size(); ++k) {
-      if (!call.labels[k].empty() && option_word(*find_option(options, call.labels[k]), call.args[k])) continue;
-      const bool sees_counter = call.text == "sum" && k == 2;
-      if (sees_counter) locals.push_back(first.text);
-      check(call.args[k], locals, uses);
-      if (sees_counter) locals.pop_back();
+    if (call.text == "image") check_image(call.args[0]);
+    if (call.text == "map") check_map(call, uses);
+    return names;
+  }
+
+  void check_image(const Expr& name) const {
+    if (contains(definitions_.images, name.text)) return;
+    fail(name.place, "unknown image " + quote(name.text),
+         definitions_.images.empty() ? "list it under \"images\", or give --image NAME=FILE"
+                                     : suggest_or_list(name.text, definitions_.images));
+  }
+
+  void check_map(const Expr& call, Uses& uses) const {
+    const Expr& name = call.args[0];
+    if (!definitions_.maps.contains(name.text))
+      fail(name.place, "unknown map " + quote(name.text), suggest_or_list(name.text, keys_of(definitions_.maps)));
+    uses.emplace(map_key(name.text), &call);
+  }
+
+  // A built-in noise comes first, as it did before a preset's function could be a basis.
+  void check_own_function(const Option& option, const Expr& name, Uses& uses) const {
+    if (name.kind != Expr::Kind::Name || contains(option.words, name.text)) return;
+    if (!definitions_.has_function(name.text)) {
+      Words known = option.words;
+      std::ranges::copy_if(keys_of(definitions_.lets), std::back_inserter(known),
+                           [&](const std::string& let) { return definitions_.has_function(let); });
+      fail(name.place, quote(option.name) + " must be one of: " + option.accepted(), suggest(name.text, known));
     }
+    if (definitions_.lets.at(name.text).parameters.value_or(Words{}).size() != 1)
+      fail(name.place, "a function must take one point to serve as " + quote(option.name),
+           "define it as in \"" + shorten(name.text) + "(q)\"");
+    uses.emplace(name.text, &name);
   }
 
   const Definitions& definitions_;
@@ -130,7 +182,7 @@ class NameChecker {
 
 }  // namespace
 
-Words check_names(const Definitions& definitions, const std::vector<const Expr*>& maps) {
+Words check_names(const Definitions& definitions) {
   const NameChecker checker(definitions);
 
   // The definitions, whether a map uses them or not.
@@ -145,9 +197,14 @@ Words check_names(const Definitions& definitions, const std::vector<const Expr*>
     for (const Expr& value : ramp.values) checker.check(value, none, uses[name]);
   }
 
-  // The maps, which nothing can use in turn.
-  Uses by_maps;
-  for (const Expr* map : maps) checker.check(*map, none, by_maps);
+  // The maps. Only those that something uses need a place in the order.
+  UsesByName by_maps;
+  for (const auto& [name, map] : definitions.maps) checker.check(*map.expr, none, by_maps[map_key(name)]);
+  for (const auto& [name, map] : definitions.maps) {
+    const auto uses_it = [key = map_key(name)](const auto& user) { return user.second.contains(key); };
+    if (std::ranges::any_of(uses, uses_it) || std::ranges::any_of(by_maps, uses_it))
+      uses[map_key(name)] = by_maps[map_key(name)];
+  }
 
   return definition_order(std::move(uses));
 }

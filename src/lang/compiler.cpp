@@ -24,29 +24,31 @@ void label_parts(Graph& graph, const Term& term, const std::string& name) {
 
 }  // namespace
 
-Compiled compile(Graph& graph, const Definitions& definitions, const std::vector<const Expr*>& maps,
-                 const Setting& setting) {
+Compiled compile(Graph& graph, const Definitions& definitions, const Setting& setting) {
   // Variables, and then parameters, which may hide them.
   Context context{graph, setting, LinearAnalysis(graph, setting.rates)};
   Globals globals{variable_terms(graph, setting.size)};
   for (const auto& [name, parameter] : definitions.params)
     globals.values[name] = open_or_fixed(context, name, parameter);
 
-  // Ramps and lets, each after all that it uses.
+  // Ramps, lets and the maps that others use, each after all that it uses.
   Expander expander(context, definitions, globals);
-  for (const std::string& name : check_names(definitions, maps)) {
-    if (const auto ramp = definitions.ramps.find(name); ramp != definitions.ramps.end()) {
+  for (const std::string& name : check_names(definitions)) {
+    const auto map = std::ranges::find(definitions.maps, name, [](const auto& entry) { return map_key(entry.first); });
+    if (map != definitions.maps.end()) {
+      globals.maps[map->first] = expander.expand(*map->second.expr);
+    } else if (const auto ramp = definitions.ramps.find(name); ramp != definitions.ramps.end()) {
       globals.ramps.emplace(name, RampCurve(ramp->second, [&](const Expr& expr) { return expander.expand(expr); }));
     } else if (const Let& let = definitions.lets.at(name); !let.parameters) {
-      const Term term = expander.expand(let.body);
-      label_parts(graph, term, name);
-      globals.values[name] = term;
+      globals.values[name] = expander.expand(let.body);
+      label_parts(graph, globals.values[name], name);
     }
   }
 
-  // The maps.
+  // The other maps.
   Compiled result;
-  for (const Expr* map : maps) result.maps.push_back(expander.expand(*map));
+  for (const auto& [name, map] : definitions.maps)
+    result.maps.push_back(globals.maps.contains(name) ? globals.maps[name] : expander.expand(*map.expr));
   result.images = std::move(context.images);
   return result;
 }

@@ -1,4 +1,4 @@
-// The expression language: turns a preset's expressions into a graph, with every let, function and sum written out.
+// The expression language: turns a preset's expressions into a graph, with every let and function written out.
 //
 //   text -> tokens (lexer.h) -> Expr (syntax.h) -> names checked and ordered (definitions.h) -> Term (expander.h)
 //
@@ -16,13 +16,12 @@
 namespace nb {
 
 struct Compiled {
-  Terms maps;  // one for each expression, in order
+  Terms maps;  // in the order of their names
   std::vector<UsedImage> images;
 };
 
 // Adds to the graph. A mistake in an expression is an Error with its place.
-Compiled compile(Graph& graph, const Definitions& definitions, const std::vector<const Expr*>& maps,
-                 const Setting& setting);
+Compiled compile(Graph& graph, const Definitions& definitions, const Setting& setting);
 
 // A parameter as expressions see it: a colour is linear.
 Term parameter_term(const Parameter& parameter);

@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "image/samples.h"
 #include "lang/syntax.h"
 
 namespace nb {
@@ -30,14 +31,26 @@ struct Let {
   Expr body{};
 };
 
+struct NamedMap {
+  const Expr* expr = nullptr;
+  std::optional<MapType> type{};
+};
+
+// Maps have names of their own, so where they are ordered among lets and ramps they go by this.
+inline std::string map_key(const std::string& name) { return "map(" + name + ")"; }
+
 struct Definitions {
   std::map<std::string, Parameter> params{};
   std::map<std::string, Ramp> ramps{};
   std::map<std::string, Let> lets{};
   Words images{};
+  std::map<std::string, NamedMap> maps{};
+
+  bool has_function(const std::string& name) const { return lets.contains(name) && lets.at(name).parameters; }
 };
 
-// Checks every name and call, used or not, and refuses cycles. Returns the lets and ramps, each after all that it uses.
-Words check_names(const Definitions& definitions, const std::vector<const Expr*>& maps);
+// Checks every name and call, used or not, and refuses cycles. Returns the lets, the ramps and the maps that others
+// use, each after all that it uses.
+Words check_names(const Definitions& definitions);
 
 }  // namespace nb

@@ -1,10 +1,8 @@
 #include "lang/expander.h"
 
-#include <cmath>
-#include <utility>
-
 #include "base/assert.h"
 #include "base/limits.h"
+#include "base/scoped_value.h"
 
 namespace nb {
 namespace {
@@ -24,22 +22,26 @@ Term apply_conditional(const Expr& expr, const Terms& terms) {
 
 }  // namespace
 
+Expander::Expander(Context& context, const Definitions& definitions, const Globals& globals)
+    : context_(context), definitions_(definitions), globals_(globals) {
+  context.map = [this](const std::string& name) { return map(name); };
+  context.apply = [this](const std::string& function, const Terms& arguments) { return apply(function, arguments); };
+}
+
 Term Expander::expand(const Expr& expr, const Locals& locals) {
-  // Functions and sums can multiply a short text without bound.
+  // Functions and loops can multiply a short text without bound.
   if (++steps_ > limits::kExpansionSteps)
-    fail_limit(expr.place, "the graph size in terms, after writing out functions and sums", limits::kExpansionSteps);
-  if (++depth_ > limits::kCallDepth)
+    fail_limit(expr.place, "the graph size in terms, after writing out functions and loops", limits::kExpansionSteps);
+  const ScopedValue deeper(depth_, depth_ + 1);
+  if (depth_ > limits::kCallDepth)
     fail_limit(expr.place, "the nesting depth of terms, through functions", limits::kCallDepth);
 
   // The nodes made meanwhile remember this place, for errors that later stages find.
   Graph& graph = context_.graph;
   const auto [entry, fresh] = place_numbers_.try_emplace(&expr, static_cast<uint32_t>(graph.places.size()));
   if (fresh) graph.places.push_back(expr.place);
-  const uint32_t outer = std::exchange(graph.current.place, entry->second);
-  Term term = expand_by_kind(expr, locals);
-  graph.current.place = outer;
-  --depth_;
-  return term;
+  const ScopedValue here(graph.current, Origin{entry->second});
+  return expand_by_kind(expr, locals);
 }
 
 Term Expander::expand_by_kind(const Expr& expr, const Locals& locals) {
@@ -53,6 +55,7 @@ Term Expander::expand_by_kind(const Expr& expr, const Locals& locals) {
     case Expr::Kind::Swizzle: return swizzle(arg(0), expr.text, expr.place);
     case Expr::Kind::Unary: return apply_unary(expr, arg(0));
     case Expr::Kind::Conditional: return apply_conditional(expr, {arg(0), arg(1), arg(2)});
+    case Expr::Kind::Locals: return expand_locals(expr, locals);
     case Expr::Kind::Chain: break;
   }
 
@@ -76,44 +79,40 @@ Term Expander::expand_call(const Expr& expr, const Locals& locals) {
     if (position.size() != 1) fail(expr.args[0].place, "a ramp needs a float, not a " + position.type_name());
     return curve->second.at(position.parts[0]);
   }
-  if (const auto let = definitions_.lets.find(expr.text); let != definitions_.lets.end() && let->second.parameters) {
-    // The body sees its own parameters, and none of the caller's locals.
-    Locals bound;
-    for (const std::string& name : *let->second.parameters)
-      bound.emplace_back(name, expand(expr.args[bound.size()], locals));
-    return expand(let->second.body, bound);
+  if (definitions_.has_function(expr.text)) {
+    Terms arguments;
+    for (const Expr& argument : expr.args) arguments.push_back(expand(argument, locals));
+    return apply(expr.text, arguments);
   }
 
-  // A sum binds a name, so it cannot expand its arguments first as the other built-in functions do.
-  if (expr.text == "sum") return expand_sum(expr, locals);
   const Function* const function = find_function(expr.text);
   NB_ASSERT(function != nullptr);
-  return function->build(Call(context_, *function, expr, [&](const Expr& arg) { return expand(arg, locals); }));
+  return function->build(Call(context_, *function, expr, [&](const Expr& arg, const Locals& bound) {
+    if (bound.empty()) return expand(arg, locals);
+    Locals all = locals;
+    all.insert(all.end(), bound.begin(), bound.end());
+    return expand(arg, all);
+  }));
 }
 
-Term Expander::expand_sum(const Expr& expr, Locals locals) {
-  const std::string& counter = expr.args[0].text;
-  const Expr& summand = expr.args[2];
+Term Expander::expand_locals(const Expr& block, Locals locals) {
+  for (size_t k = 0; k + 1 < block.args.size(); ++k)
+    locals.emplace_back(block.labels[k], expand(block.args[k], locals));
+  return expand(block.args.back(), locals);
+}
 
-  // Settle the count.
-  const Term count = expand(expr.args[1], locals);
-  const Place& place = expr.args[1].place;
-  if (count.size() != 1 || !count.is_constant())
-    fail(place, "the count of a sum must be a number known before rendering");
-  const double rounds = count.parts[0].constant().value_or(0);
-  if (rounds > limits::kSumCount) fail_limit(place, "the count of a sum", limits::kSumCount);
-  if (!(rounds >= 0) || rounds != std::floor(rounds))
-    fail(place, "the count of a sum must be a whole number from 0, not " + number_text(rounds));
+// The body sees its own parameters, and none of the caller's locals.
+Term Expander::apply(const std::string& function, const Terms& arguments) {
+  const Let& let = definitions_.lets.at(function);
+  Locals bound;
+  for (const std::string& name : let.parameters.value_or(Words{})) bound.emplace_back(name, arguments.at(bound.size()));
+  return expand(let.body, bound);
+}
 
-  // Write the rounds out. Even an empty sum expands the first, to learn its size.
-  locals.emplace_back(counter, Term{{0.0}});
-  Term total = expand(summand, locals);
-  if (rounds == 0) total.parts.assign(total.size(), 0.0);
-  for (int k = 1; k < rounds; ++k) {
-    locals.back().second = {{static_cast<double>(k)}};
-    total = apply_operator("+", total, expand(summand, locals), expr.place);
-  }
-  return total;
+Term Expander::map(const std::string& name) const {
+  Term term = globals_.maps.at(name);
+  term.type = definitions_.maps.at(name).type.value_or(term.type);
+  return term;
 }
 
 }  // namespace nb

@@ -7,30 +7,32 @@
 
 namespace nb {
 
-// What a name means outside any function or sum. A preset's functions are not here: each call expands the body anew.
+// What a name means outside any function or loop. A preset's functions are not here: each call expands the body anew.
 struct Globals {
   std::map<std::string, Term> values;  // variables, parameters and lets
   std::map<std::string, RampCurve> ramps{};
+  std::map<std::string, Term> maps{};  // those that something uses
 };
 
 class Expander {
  public:
   // The globals may grow between one expression and the next.
-  Expander(Context& context, const Definitions& definitions, const Globals& globals)
-      : context_(context), definitions_(definitions), globals_(globals) {}
+  Expander(Context& context, const Definitions& definitions, const Globals& globals);
+  Expander(const Expander&) = delete;
+  Expander& operator=(const Expander&) = delete;
+  ~Expander() = default;
 
   // The expression has passed check_names, and the globals hold every name that it uses.
   Term expand(const Expr& expr) { return expand(expr, {}); }
 
  private:
-  // A function's parameters and the counters of sums. A later one hides an earlier.
-  using Locals = std::vector<std::pair<std::string, Term>>;
-
   Term expand(const Expr& expr, const Locals& locals);
   Term expand_by_kind(const Expr& expr, const Locals& locals);
   Term expand_name(const std::string& name, const Locals& locals) const;
   Term expand_call(const Expr& expr, const Locals& locals);
-  Term expand_sum(const Expr& expr, Locals locals);
+  Term expand_locals(const Expr& block, Locals locals);
+  Term apply(const std::string& function, const Terms& arguments);
+  Term map(const std::string& name) const;
 
   Context& context_;
   const Definitions& definitions_;

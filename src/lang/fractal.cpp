@@ -6,6 +6,7 @@
 #include "base/hash.h"
 #include "base/limits.h"
 #include "graph/elementary.h"
+#include "lang/own_basis.h"
 
 namespace nb {
 namespace {
@@ -23,7 +24,16 @@ double octave_shift(size_t octave, size_t axis) {
   return 0.12 + 0.76 * (turn - std::floor(turn));
 }
 
-const Function& basis_function(const Call& call) { return *find_function(call.word("basis")); }
+Basis basis_of(const Call& call, size_t dims) {
+  const Function* const function = find_function(call.word("basis"));
+  if (!contains(find_option(call.function().options, "basis")->words, call.word("basis")))
+    return make_own_basis(call, dims);
+
+  const NoiseTraits traits = function->noise.value_or(NoiseTraits{});
+  if (dims < traits.min_dims || dims > traits.max_dims)
+    fail(call.place_of("basis"), call.word("basis") + " has no form in " + std::to_string(dims) + "D");
+  return make_basis(call, *function, dims);
+}
 
 }  // namespace
 
@@ -32,6 +42,9 @@ Options Fractal::options(const std::string& octaves, Options own) {
   for (const Function& function : noise_functions()) {
     if (function.name != "perm") bases.push_back(function.name);
   }
+  Option basis =
+      word_option("basis", bases, "The noise, whose own options may be given too; or your function of one point");
+  basis.takes_function = true;
   const Options shared = {
       {"octaves",
        octaves,
@@ -42,7 +55,7 @@ Options Fractal::options(const std::string& octaves, Options own) {
        limits::kOctaves},
       number_option("lacunarity", "2", 0.01, 64, "The frequency of each octave over the one before"),
       number_option("gain", "0.5", 0, 8, "The amplitude of each octave over the one before"),
-      word_option("basis", bases, "The noise, whose own options may be given too"),
+      basis,
       {"textbook", "false", "The published sum: one unshifted noise, undivided", {"false", "true"}, true, 0, 1},
       seed_option()};
   own.insert(own.end(), shared.begin(), shared.end());
@@ -51,10 +64,7 @@ Options Fractal::options(const std::string& octaves, Options own) {
 
 Fractal::Fractal(const Call& call, const Values& point) : call_(call), textbook_(call.number("textbook") != 0) {
   // Settle the noise.
-  const NoiseTraits traits = basis_function(call).noise.value_or(NoiseTraits{});
-  if (point.size() < traits.min_dims || point.size() > traits.max_dims)
-    fail(call.place_of("basis"), call.word("basis") + " has no form in " + std::to_string(point.size()) + "D");
-  basis_ = make_basis(call, basis_function(call), point.size());
+  basis_ = basis_of(call, point.size());
   if (!textbook_ && call.word("basis") == "noise" && !call.given("hash")) basis_.spec.hash = Hash::Integer;
   lattice_ = basis_.to_lattice(point);
 
@@ -76,8 +86,7 @@ double Fractal::automatic_count(const Values& point) const {
 
   // Find how far the point moves from one sample to the next.
   double rate = 0;
-  for (const Value& coordinate : point)
-    rate = std::max(rate, call_.context().linear(coordinate.id_in(call_.graph())).fastest());
+  for (const Value& coordinate : point) rate = std::max(rate, call_.rate_of(coordinate));
   if (!(rate > 0))
     fail(call_.place_of("octaves"), "octaves=auto cannot tell the scale of this argument",
          "give it a multiple of p, warped or not, or give a number of octaves");
@@ -88,6 +97,10 @@ double Fractal::automatic_count(const Values& point) const {
 Fractal Fractal::layer(uint64_t number) const {
   Fractal other = *this;
   other.basis_.spec.seed = combine(basis_.spec.seed, (number + 1) << 8U);
+
+  // A preset's function may have no noise in it for a seed to change.
+  for (size_t axis = 0; basis_.own && axis < lattice_.size(); ++axis)
+    other.lattice_[axis] = lattice_[axis] + 8 * octave_shift(limits::kOctaves + number, axis);
   return other;
 }
 

@@ -3,6 +3,7 @@
 // To add a function, add a row to the file of its group, such as math_functions.cpp.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 
 #include "base/text.h"
@@ -21,6 +22,7 @@ struct Option {
   bool numeric = true;  // whether an expression may be, from min to max
   double min = -std::numeric_limits<double>::infinity();
   double max = std::numeric_limits<double>::infinity();
+  bool takes_function = false;  // whether the name of a preset's function may be written too
 
   // For messages and the docs.
   std::string accepted() const;
@@ -48,6 +50,15 @@ struct NoiseTraits {
   void (*describe)(const Call&, Basis&) = nullptr;
 };
 
+// Arguments that are no values, by their positions.
+struct NameArguments {
+  std::vector<size_t> names{};
+  // The one argument that sees those names, and is expanded once they have values. Without it they name images or maps.
+  std::optional<size_t> body{};
+
+  bool is_name(size_t arg) const { return std::ranges::count(names, arg) > 0; }
+};
+
 struct Function {
   std::string name;
   std::string arguments;  // as the docs show them
@@ -57,7 +68,8 @@ struct Function {
   std::function<Term(const Call&)> build{};  // the count of arguments has been checked, but not their sizes
   Options options{};
   std::optional<NoiseTraits> noise{};  // only for a noise
-  std::string group{};                 // set by all_functions
+  NameArguments name_arguments{};
+  std::string group{};  // set by all_functions
 
   std::string signature() const;
 };
@@ -75,6 +87,7 @@ Functions cell_functions();
 Functions derivative_functions();
 Functions color_functions();
 Functions image_functions();
+Functions structure_functions();
 
 const Functions& all_functions();
 // Null when there is none of that name.

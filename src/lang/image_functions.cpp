@@ -77,7 +77,7 @@ Term image(const Call& call) {
   spec.nearest = call.word("filter") == "nearest";
   Values place;
   for (size_t k = 0; k < spec.axes.size(); ++k) {
-    if (!spec.nearest) minify(spec.axes[k], context.linear(uv[k].id_in(context.graph)).fastest());
+    if (!spec.nearest) minify(spec.axes[k], call.rate_of(uv[k]));
     place.push_back(in_texels(uv[k], spec.axes[k], spec.nearest));
   }
   spec.image = image_number(call, input, spec.axes);
@@ -111,7 +111,9 @@ Functions image_functions() {
              "",
              "Whether alpha weights the other channels; by default, as --alpha says for a colour, and packed for data",
              {"opacity", "packed"},
-             false}}}};
+             false}},
+           {},
+           {{0}}}};
 }
 
 }  // namespace nb

@@ -66,7 +66,7 @@ Token next_token(const Text& text, size_t at) {
   for (const char* pair : {"<=", ">=", "==", "!=", "&&", "||"}) {
     if (rest.starts_with(pair)) return until(Symbol, at + 2);
   }
-  if (std::string_view("+-*/%^<>!?:(),.=").find(rest[0]) != std::string_view::npos) return until(Symbol, at + 1);
+  if (std::string_view("+-*/%^<>!?:(),.=;").find(rest[0]) != std::string_view::npos) return until(Symbol, at + 1);
 
   const size_t bytes = decode_utf8(rest).bytes;
   fail(text.part(at, at + bytes), "unexpected character " + quote(std::string(rest.substr(0, bytes))),

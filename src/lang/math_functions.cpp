@@ -77,8 +77,6 @@ Term arctangent(const Call& call) {
 Functions math_functions() {
   using X = const Values&;
   return {
-      // The expander writes a sum out itself, so this row has nothing to build.
-      {"sum", "k, count, expr", "expr added up for k = 0 to count - 1; count is known before rendering", 3, 3},
       row("abs", "x", "The magnitude", [](X x) { return abs(x[0]); }),
       row("sign", "x", "-1, 0 or 1", [](X x) { return sign(x[0]); }),
       row("floor", "x", "Rounds down", [](X x) { return floor(x[0]); }),

@@ -1,11 +1,12 @@
 // Recursive descent, with one method for each rule:
 //
+//   block         {name "=" conditional ";"} conditional
 //   conditional   chain ["?" conditional ":" conditional]
 //   chain         unary operands, joined by the operators of kPrecedence
 //   unary         ("-" | "+" | "!") unary, or swizzled ["^" unary]
 //   swizzled      primary {"." letters}
-//   primary       a number, a colour, "(" conditional ")", or name ["(" arguments ")"]
-//   argument      [name "="] conditional
+//   primary       a number, a colour, "(" block ")", or name ["(" arguments ")"]
+//   argument      name "=" conditional, or block
 #include <array>
 #include <cmath>
 
@@ -26,7 +27,7 @@ class Parser {
   Parser(const Text& text, size_t& nodes) : text_(text), nodes_(nodes), token_(next_token(text, 0)) {}
 
   Expr whole() {
-    Expr expr = conditional();
+    Expr expr = block();
     if (token_.kind != Token::Kind::End) unexpected("an operator");
     return expr;
   }
@@ -56,6 +57,7 @@ class Parser {
              (token_.kind == Token::Kind::End ? "the expression ends" : "found " + quote(std::string(token_.text))),
          decimal_comma ? "decimals take a point, not a comma"
          : at("=")     ? "to compare, write '=='"
+         : at(";")     ? "';' only ends a local name, as in d = length(p); d * d"
                        : "");
   }
 
@@ -78,6 +80,40 @@ class Parser {
     outer.args.push_back(std::move(first));
     outer.labels.emplace_back();
     return outer;
+  }
+
+  bool at_naming() const { return token_.kind == Token::Kind::Name && next_token(text_, token_.end()).text == "="; }
+
+  // Takes `name = value`.
+  std::pair<std::string, Expr> naming() {
+    const std::string name = take();
+    take();
+    return {name, conditional()};
+  }
+
+  Expr block() {
+    if (!at_naming()) return conditional();
+    const size_t begin = token_.begin;
+    return rest_of_block(naming(), begin);
+  }
+
+  // Local names stay side by side, so that many are not a deep tree.
+  Expr rest_of_block(std::pair<std::string, Expr> local, size_t begin) {
+    Expr expr{Kind::Locals};
+    while (true) {
+      if (!accept(";")) {
+        fail(here(), "expected ';' after the value of the local name " + quote(local.first),
+             "then give a value that uses it; to compare, write '=='");
+      }
+      if (expr.args.size() == limits::kLocalNames) fail_limit(here(), "the local names in a row", limits::kLocalNames);
+      expr.labels.push_back(local.first);
+      expr.args.push_back(std::move(local.second));
+      if (!at_naming()) break;
+      local = naming();
+    }
+    expr.labels.emplace_back();
+    expr.args.push_back(conditional());
+    return finish(std::move(expr), begin);
   }
 
   Expr conditional() {
@@ -164,7 +200,7 @@ class Parser {
     const size_t begin = token_.begin;
     if (token_.kind == Token::Kind::Number || token_.kind == Token::Kind::Color) return finish(literal(), begin);
     if (accept("(")) {
-      Expr inner = conditional();
+      Expr inner = block();
       expect(")");
       return inner;
     }
@@ -182,21 +218,28 @@ class Parser {
   }
 
   void argument(Expr& call) {
-    std::string label;
     if (call.args.size() == limits::kArguments) fail_limit(here(), "the arguments of one call", limits::kArguments);
-    if (token_.kind == Token::Kind::Name && next_token(text_, token_.end()).text == "=") {
-      if (contains(call.labels, token_.text))
-        fail(here(), "the option " + quote(std::string(token_.text)) + " is given twice");
-      label = take();
-      take();
-    } else if (!call.labels.empty() && !call.labels.back().empty()) {
-      fail(here(), "a value without a name cannot follow an option",
-           previous_.end() == token_.begin && is_digit(token_.text.empty() ? ' ' : token_.text[0])
-               ? "decimals take a point, not a comma"
-               : "");
+    const Place place = here();
+    const size_t begin = token_.begin;
+    const bool follows_option = !call.labels.empty() && !call.labels.back().empty();
+    const auto refuse_unnamed = [&](const std::string& hint) {
+      if (follows_option) fail(place, "a value without a name cannot follow an option", hint);
+    };
+
+    // Only a ';' tells a local name from an option.
+    std::pair<std::string, Expr> named;
+    if (!at_naming()) {
+      const bool is_decimals = previous_.end() == begin && is_digit(token_.text.empty() ? ' ' : token_.text[0]);
+      refuse_unnamed(is_decimals ? "decimals take a point, not a comma" : "");
+      named.second = conditional();
+    } else if (named = naming(); at(";")) {
+      refuse_unnamed("");
+      named = {"", rest_of_block(std::move(named), begin)};
+    } else if (contains(call.labels, named.first)) {
+      fail(place, "the option " + quote(named.first) + " is given twice");
     }
-    call.args.push_back(conditional());
-    call.labels.push_back(label);
+    call.labels.push_back(named.first);
+    call.args.push_back(std::move(named.second));
   }
 
   const Text& text_;

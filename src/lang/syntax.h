@@ -10,13 +10,14 @@ namespace nb {
 
 struct Expr {
   // A chain is operands joined by operators of one precedence. A Vector comes from a preset, never from the parser.
-  enum class Kind : uint8_t { Number, Vector, Color, Name, Call, Swizzle, Unary, Chain, Conditional };
+  enum class Kind : uint8_t { Number, Vector, Color, Name, Call, Swizzle, Unary, Chain, Conditional, Locals };
   Kind kind = Kind::Number;
   Place place{};
   std::string text{};             // a name, an operator, or the letters of a swizzle
   std::vector<double> numbers{};  // a colour's are still sRGB-encoded
   std::vector<Expr> args{};
   // One for each argument. In a call: the option's name, or nothing. In a chain: the operator before the operand.
+  // In Locals: the name that it is given, and nothing for the last, which is the value of the whole.
   Words labels{};
 
   // Of a name or a call: the place of the name alone.

@@ -32,8 +32,7 @@ Compiled compile_maps(const MaterialSpec& spec, const SamplingSpec& sampling, Ma
   Definitions definitions = spec.preset->definitions;
   definitions.params = spec.params;
   definitions.images = spec.images->names();
-  std::vector<const Expr*> expressions;
-  for (const auto& entry : spec.preset->maps) expressions.push_back(&entry.second.expr);
+  for (const auto& [name, map] : spec.preset->maps) definitions.maps[name] = {&map.expr, map.type};
 
   std::set<std::string> used_images;
   const auto load_image = [&](const std::string& name) {
@@ -42,9 +41,9 @@ Compiled compile_maps(const MaterialSpec& spec, const SamplingSpec& sampling, Ma
       material.warnings.insert(material.warnings.end(), loaded.warnings.begin(), loaded.warnings.end());
     return loaded.image;
   };
-  return compile(*material.graph, definitions, expressions,
+  return compile(*material.graph, definitions,
                  {spec.seed, sampling.size, leaf_rates(sampling), spec.directx.value, load_image, spec.open_params,
-                  spec.packed_alpha});
+                  spec.packed_alpha, spec.is_for_shader});
 }
 
 Map describe(const MaterialSpec& spec, const std::string& name, const Term& term, Graph& graph) {

@@ -24,6 +24,7 @@ struct MaterialSpec {
 
   // For an export: the parameters that stay inputs, each with the slot of its first component.
   std::map<std::string, uint32_t> open_params{};
+  bool is_for_shader = false;
 };
 
 }  // namespace nb

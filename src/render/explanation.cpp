@@ -45,17 +45,19 @@ Json plan_json(const PlanPass& pass, const char* kind, const KernelSet& kernels)
   for (const TableRef& table : plan.tables) ++tables[table.axis];
 
   const SamplingSpec& sampling = pass.sampling;
-  return Json::object({{"name", pass.name},
-                       {"kind", kind},
-                       {"size", size_json(sampling.window.size)},
-                       {"subsamples", count_of(sampling.window.subsamples)},
-                       {"faces", sampling.faces},
-                       {"frames", sampling.frames},
-                       {"fields", fields},
-                       {"steps", plan.body->steps.size()},
-                       {"axis_tables", Json::array_of(tables)},
-                       {"noise_table_bytes", plan.pool.size() * sizeof(uint32_t)},
-                       {"noises", noises_json(plan, kernels)}});
+  return Json::object(
+      {{"name", pass.name},
+       {"kind", kind},
+       {"size", size_json(sampling.window.size)},
+       {"subsamples", count_of(sampling.window.subsamples)},
+       {"faces", sampling.faces},
+       {"frames", sampling.frames},
+       {"fields", fields},
+       {"steps", plan.body->steps.size()},
+       {"loops", static_cast<size_t>(std::ranges::count(plan.body->steps, Step::Kind::LoopBegin, &Step::kind))},
+       {"axis_tables", Json::array_of(tables)},
+       {"noise_table_bytes", plan.pool.size() * sizeof(uint32_t)},
+       {"noises", noises_json(plan, kernels)}});
 }
 
 Json mips_json(const MipPasses& mips, const std::string& file) {

@@ -18,10 +18,10 @@ constexpr Window kStepWindow{.size = {150, 37, 1}};
 Plan plan_over_samples(const std::string& expression) {
   size_t nodes = 0;
   const Expr expr = parse_expression(Text::standalone("-e", expression), nodes);
-  const Definitions definitions{.params = {{"s", {Parameter::Kind::Vector, {0, 0, 0}}}}};
+  const Definitions definitions{.params = {{"s", {Parameter::Kind::Vector, {0, 0, 0}}}}, .maps = {{"value", {&expr}}}};
   const Setting setting{.open_params = {{"s", slot_of(Leaf::Sample)}}};
   const auto graph = std::make_shared<Graph>();
-  return make_plan(graph, ids_in(*graph, compile(*graph, definitions, {&expr}, setting).maps[0].parts), {});
+  return make_plan(graph, ids_in(*graph, compile(*graph, definitions, setting).maps[0].parts), {});
 }
 
 std::vector<uint32_t> words_from(const Plan& plan, const AxisTables& tables, const KernelSet& kernels) {
