@@ -181,6 +181,48 @@ def features():
     )
 
 
+LEAF = (
+    "r = rotate(q, id * tau) * vec2(1, 2.2); vec2(length(r) < 0.6 + 0.4 * fract(id * 7) ? id + 0.1 * abs(r.y) : 0, id)"
+)
+
+
+def leaves_by_hand():
+    """Three layers, each the best of the nine cells around a sample."""
+    candidates = [
+        f"(c = floor(a) + vec2({dx}, {dy}); id = cell(c, seed={3 * layer});"
+        f" q = a - c - vec2(cell(c, seed={3 * layer + 1}), cell(c, seed={3 * layer + 2})); {LEAF})"
+        for layer in range(3)
+        for dy in (-1, 0, 1)
+        for dx in (-1, 0, 1)
+    ]
+    steps = "".join(f"n = {candidate}; best = n.x > best.x ? n : best; " for candidate in candidates)
+    return f"a = p.xy * 16; best = vec2(0); {steps}best"
+
+
+def loops():
+    targets("Scatters and loops, on one thread")
+    where = ["--size", 2048, "--threads", 1, *TO_NOWHERE]
+    few, many = in_turns(
+        *(
+            lambda side=side: render("-e", f"scatter(p.xy * {side}, q, id, {LEAF})", *where, runs=1)
+            for side in (10, 316)
+        ),
+        best=min,
+    )
+    at_most(f"100,000 leaves at 2048², {many:.3f} s: time over 100 leaves", many / few, 2)
+    scattered, by_hand = in_turns(
+        lambda: render("-e", f"scatter(p.xy * 16, q, id, {LEAF}, count=3)", *where, runs=1),
+        lambda: render("-e", leaves_by_hand(), *where, runs=1),
+        best=min,
+    )
+    at_least(
+        f"three layers of leaves, {scattered:.3f} s: speed over the same written with cell", by_hand / scattered, 4
+    )
+    job = ["-e", "sum(k, 10000, noise(p*3 + k*1.7))", "--size", 256, "--threads", 1, *TO_NOWHERE]
+    name = f"a sum of 10,000 noises at 256², {render(*job, runs=1):.2f} s: peak memory"
+    at_most(name, peak_megabytes(PROGRAM, "render", *job), 100, " MB")
+
+
 def materials():
     targets("Every map of a material at 2048², to PNG, on two threads")
     for preset in json.loads(output_of(PROGRAM, "list", "--json")):
@@ -294,7 +336,7 @@ def copied(preset, copies):
 
 SECTIONS = {
     section.__name__: section
-    for section in (kernels, files, features, materials, memory, mips, baking, opencl, noises, compiling)
+    for section in (kernels, files, features, loops, materials, memory, mips, baking, opencl, noises, compiling)
 }
 
 if __name__ == "__main__":

@@ -148,6 +148,11 @@ def test_a_map_is_the_same_alone_as_beside_others():
         )
 
 
+def square(q):
+    outside = abs(q) - 0.5
+    return (np.linalg.norm(np.maximum(outside, 0), axis=-1) + np.minimum(outside.max(axis=-1), 0))[..., None]
+
+
 def random_term(draw, points, width, depth):
     """A well-typed expression of that many components, and its value worked out plainly in double precision."""
     if depth == 0:
@@ -179,6 +184,22 @@ def random_term(draw, points, width, depth):
             ),
             (f"({c}.x > 0.123 ? {a} : {b})", np.where(w[..., :1] > 0.123, u, v)),
             (f"({a} + length({c}))", u + np.linalg.norm(w, axis=-1)[..., None]),
+            (f"(d = {a}; d * cos(d) + {b})", u * np.cos(u) + v),
+            (f"at(p.yzx + noise(p), {c}).x * {a}", (w[..., 1:2] + reference.noise(w)[..., None]) * u),
+            (f"sum(k, 3, {a} * sin({b} + k))", sum(u * np.sin(v + k) for k in range(3))),
+            (
+                f"least(k, 700, abs({c}.x - k / 99) + 1) * {a}",
+                (abs(w[..., :1] - np.arange(700) / 99).min(-1)[..., None] + 1) * u,
+            ),
+            (f"iterate(v, {a}, 999, v * 0.5 + {b} * tanh(1 + 0 * v))", u * 0 + 2 * v * np.tanh(1)),
+            (
+                f"scatter({c}.xy, q, id, vec2(length(q), length(q)), jitter=0, combine=least).y * {a}",
+                np.linalg.norm(w[..., :2] % 1 - 0.5, axis=-1)[..., None] * u,
+            ),
+            (
+                f"(circle({c}, 1) + box({c}.xy, 0.5) * {a})",
+                np.linalg.norm(w, axis=-1)[..., None] - 1 + square(w[..., :2]) * u,
+            ),
         ]
     )
 

@@ -130,7 +130,12 @@ def usual_dims(name):
 def every_call():
     """One call of each function in the table that gives a float, safe for p in the unit cube."""
     special = {
-        "sum": "sum(k, 3, x * k)",
+        "sum": "sum(k, 3, x * k) + sum(k, 200, fbm(p * 2 + k, octaves=6) * 0.01)",
+        "least": "least(k, 200, 0.5 * sin(x * y + k * 0.001) + 0.1 * noise(p + k * 0.001))",
+        "greatest": "greatest(k, 3, vec2(x * y + k, x * k)).y",
+        "iterate": "iterate(v, x * y, 100, v + 0.01 * noise(v, z))",
+        "scatter": "scatter(p * 3, q, id, (1 - dot(q, q)) ^ 3 * id, combine=sum)",
+        "at": "at(noise(p * 3), p.zxy + 0.1 * noise(p * 2))",
         "acosh": "acosh(1.5 + x)",
         "clamp": "clamp(x, 0.2, 0.7)",
         "cross": "cross(p, vec3(1, 2, 3)).x",
@@ -172,6 +177,6 @@ def every_call():
             calls[name] = f"{name}(x, y, 0.7).g"
         elif function["group"] in ("fractals", "patterns") and name != "stripes":
             calls[name] = f"{name}(p * 2, octaves=3)"
-        elif name != "image":
+        elif name not in ("image", "map"):
             calls[name] = f"{name}({scalars}).x"
     return calls

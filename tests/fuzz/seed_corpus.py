@@ -15,12 +15,20 @@ calls = [
 ]
 calls += [
     "sum(k, 3, fbm(p * k, basis=worley, feature=edge, octaves=2.5, period=4))",
+    "d = length(p); at(normal(iterate(v, d, 300, v + noise(v, x))), p.yx) + least(k, 900, vec3(sin(x * k), k, d))",
+    "scatter(p.xy * 4, q, id, c = p.xy - q / 4; vec4(at(noise(p), c), q, fill(circle(q, id))), combine=over, count=2)",
+    "greatest(i, 400, scatter(p * 3 + i, q, id, sum(j, 999, noise(q * j + id)), combine=sum, empty=map(value)))",
+    "bricks(p.xy * 5, bond=basket, feature=center) + hexagons(p.xy, feature=id) * cracks(p.xy, depth=3)",
     "x > .5 && !y ? #fa0.rgb ^ 2 : -vec3(uv % t, 1e3)",
 ]
 presets = [path.read_text() for path in (Path(__file__).parents[2] / "presets").iterdir() if path.stat().st_size < 900]
 presets.append(
     '{"size": "8x4x2", "tile": "xyz", "rotate": [1, 2, 3], "region": "0,0,1,1", "frames": 2,'
     ' "tile-blend": true, "maps": {"a": ["x +", "t"]},}'
+)
+presets.append(
+    '{"use": ["marble"], "tile": "xy", "let": {"f(q)": "abs(noise(q))"},'
+    ' "maps": {"a": "fbm(p, basis=f)", "b": "map(a) + sum(k, 2000, noise(p * k))"}}'
 )
 manifests = [
     json.dumps({"version": 1, "defaults": {"size": 8, "set": ["frequency=2"]}, "jobs": [job]})

@@ -41,8 +41,14 @@ bool print_hash(const std::string& source, bool is_expression) {
 }
 
 bool print_hashes() {
-  Words expressions = {"vec4(sin(x * 99 * y), exp(x * y * 9), pow(x * y, 1.7), atan(x - 0.5, y - 0.5))",
-                       "vec3(min(x * y, -0 * x), log(x + y), sqrt(x * y) / (x + y))"};
+  Words expressions = {
+      "vec4(sin(x * 99 * y), exp(x * y * 9), pow(x * y, 1.7), atan(x - 0.5, y - 0.5))",
+      "vec3(min(x * y, -0 * x), log(x + y), sqrt(x * y) / (x + y))",
+      "normal(iterate(v, x * y, 99, v + 0.01 * noise(v, x)) + least(k, 300, sin(x * k) + y * noise(k * 0.3)))",
+      "scatter(p.xy * 5, q, id, vec4(q, id, fill(star(q, 5, 0.9, 0.4))), combine=over, count=2)",
+      "scatter(p * 5, q, id, vec2(id - length(q), random(id)))",
+      "vec4(bricks(p.xy * 5, bond=herringbone), hexagons(p.xy * 5), weave(p.xy * 9, feature=height), cracks(p.xy * "
+      "2))"};
   for (const Function& function : all_functions()) {
     for (size_t dims = 1; function.noise && dims <= function.noise->max_dims; ++dims) {
       const std::string noise = function.name + "(vec4(p * 5 - 2.3, 0.4)." + std::string("xyzw", dims);
