@@ -9,28 +9,14 @@
 namespace nb {
 namespace {
 
-// Along an axis, as ScatterStep::visit asks.
+// Along an axis. A centre is exact for up to 256 cells.
 constexpr float kWidestBox = 240;
 constexpr size_t kMostItems = size_t{1} << 16;
 // Points in a box are rounded by less than this.
 constexpr float kReachMargin = 1e-3F;
+constexpr size_t kClusterColumns = 4;
+constexpr size_t kQuadsInCluster = 16;
 constexpr float kFarAway = 1e6F;
-
-Bounds bounds_of_quad(const uint32_t* cells, const uint32_t* fractions) {
-  std::array<float, kQuadSamples> points{};
-  for (size_t i = 0; i < kQuadSamples; ++i)
-    points[i] = std::bit_cast<float>(cells[i]) + std::bit_cast<float>(fractions[i]);
-
-  // Down the columns first, which the compiler does on vectors.
-  std::array<float, kQuadSide> low{};
-  std::array<float, kQuadSide> high{};
-  for (size_t i = 0; i < kQuadSide; ++i) {
-    low[i] = std::min(std::min(points[i], points[i + 4]), std::min(points[i + 8], points[i + 12]));
-    high[i] = std::max(std::max(points[i], points[i + 4]), std::max(points[i + 8], points[i + 12]));
-  }
-  return {std::min(std::min(low[0], low[1]), std::min(low[2], low[3])),
-          std::max(std::max(high[0], high[1]), std::max(high[2], high[3]))};
-}
 
 }  // namespace
 
@@ -50,6 +36,7 @@ ItemLists::ItemLists(Machine& machine, const ScatterStep& step)
   }
   for (size_t axis = 0; axis < dims_; ++axis) cells_[axis].words = machine.allocate(kBlock);
   wanted_[2].count = 1;
+  reaches_.fill({{}, reach_ * reach_});
 }
 
 bool ItemLists::make(const OperandsBySlot& operands, size_t samples, const Quads& quads) {
@@ -62,7 +49,10 @@ bool ItemLists::make(const OperandsBySlot& operands, size_t samples, const Quads
   if (!can_keep) work_out_items();
 
   count_cells_from_box(operands, samples);
-  list_items(operands, quads);
+  for (size_t axis = 0; axis < dims_; ++axis)
+    machine_.kernels().bound_quads(cells_[axis], *operands[scatter_slot::kFraction + axis], quads, axis,
+                                   reaches_.data());
+  list_items(quads);
   return true;
 }
 
@@ -84,8 +74,8 @@ bool ItemLists::choose_box(const OperandsBySlot& operands, size_t samples) {
     items *= wanted_[axis].count;
   }
 
-  // Each quad tests every item, eight or so at a time, where it would otherwise visit each candidate.
-  return items <= std::min<size_t>(kMostItems, size_t{128} * step_.scattering.candidates());
+  // Past this, the items are so fine that hardly two samples share one.
+  return items <= std::min<size_t>(kMostItems, std::max<size_t>(samples / 16, 32) * step_.scattering.candidates());
 }
 
 // Returns whether any has changed.
@@ -103,15 +93,17 @@ bool ItemLists::take_outside_values(const OperandsBySlot& operands) {
 void ItemLists::work_out_items() {
   box_ = wanted_;
   item_count_ = box_[0].count * box_[1].count * box_[2].count * step_.scattering.count;
-  const size_t room = whole_units(item_count_ + 1);
+  const size_t room = whole_units(item_count_) + kUnit;
   for (std::vector<uint32_t>& values : columns_) values.assign(room, 0);
   ids_.resize(room);
+  near_numbers_.resize(room);
+  for (std::vector<float>& values : near_centres_) values.resize(room);
+  while (numbers_.size() < room) numbers_.push_back(static_cast<uint32_t>(numbers_.size()));
 
   for (size_t first = 0; first < item_count_; first += kBlock)
     work_out_some(first, std::min(kBlock, item_count_ - first));
   if (step_.scattering.by_id) sort_by_id();
-  std::fill(columns_[0].begin() + static_cast<std::ptrdiff_t>(item_count_), columns_[0].end(),
-            std::bit_cast<uint32_t>(kFarAway));
+  columns_[0][far_item()] = std::bit_cast<uint32_t>(kFarAway);
 }
 
 void ItemLists::work_out_some(size_t first, size_t count) {
@@ -163,23 +155,45 @@ void ItemLists::count_cells_from_box(const OperandsBySlot& operands, size_t samp
   }
 }
 
-void ItemLists::list_items(const OperandsBySlot& operands, const Quads& quads) {
+ItemCentres ItemLists::centres() {
   ItemCentres centres{};
-  for (size_t axis = 0; axis < 3; ++axis) centres[axis] = reinterpret_cast<const float*>(columns_[axis].data());
+  for (size_t axis = 0; axis < 3; ++axis) centres[axis] = reinterpret_cast<float*>(columns_[axis].data());
+  return centres;
+}
 
-  for (size_t quad = 0; quad < quads.count(); ++quad) {
-    ItemReach reach{{}, reach_ * reach_};
-    for (size_t axis = 0; axis < dims_; ++axis) {
-      uint32_t cells[kQuadSamples];
-      uint32_t fractions[kQuadSamples];
-      quads.read(cells_[axis], quad, cells);
-      quads.read(*operands[scatter_slot::kFraction + axis], quad, fractions);
-      reach.box[axis] = bounds_of_quad(cells, fractions);
+// A cluster is a few columns of quads.
+void ItemLists::list_items(const Quads& quads) {
+  listed_count_ = 0;
+  const size_t columns = std::min(quads.per_row(), kClusterColumns);
+  std::array<size_t, kQuadsInCluster> cluster{};
+  size_t members = 0;
+  for (size_t first = 0; first < quads.per_row(); first += columns) {
+    for (size_t start = first; start < quads.count(); start += quads.per_row()) {
+      for (size_t column = 0; column < columns; ++column) cluster[members++] = start + column;
+      if (members == cluster.size()) list_items_of(std::span(cluster).first(std::exchange(members, 0)));
     }
+  }
+  if (members > 0) list_items_of(std::span(cluster).first(members));
+}
 
-    const size_t start = list_starts_[quad];
-    if (listed_.size() < start + item_count_) listed_.resize(2 * (start + item_count_));
-    list_starts_[quad + 1] = start + machine_.kernels().items_in_reach(centres, item_count_, reach, &listed_[start]);
+void ItemLists::list_items_of(std::span<const size_t> cluster) {
+  ItemReach whole = reaches_[cluster[0]];
+  for (const size_t quad : cluster) {
+    for (size_t axis = 0; axis < dims_; ++axis) {
+      const Bounds own = reaches_[quad].box[axis];
+      whole.box[axis] = {std::min(whole.box[axis].low, own.low), std::max(whole.box[axis].high, own.high)};
+    }
+  }
+  const KernelSet& kernels = machine_.kernels();
+  ItemSet nearby{near_numbers_.data(), {near_centres_[0].data(), near_centres_[1].data(), near_centres_[2].data()}};
+  kernels.items_in_reach({numbers_.data(), centres(), item_count_}, whole, nearby);
+
+  listed_.resize(std::max(listed_.size(), listed_count_ + cluster.size() * nearby.count + kUnit));
+  for (const size_t quad : cluster) {
+    ItemSet own{&listed_[listed_count_]};
+    kernels.items_in_reach(nearby, reaches_[quad], own);
+    lists_[quad] = {listed_count_, own.count};
+    listed_count_ += own.count;
   }
 }
 

@@ -36,7 +36,10 @@ const KernelSet* kernel_set() {
                                  .bounds = bounds,
                                  .cell_bounds = cell_bounds,
                                  .add_cells = add_cells,
-                                 .items_in_reach = items_in_reach};
+                                 .bound_quads = bound_quads,
+                                 .items_in_reach = items_in_reach,
+                                 .spread_items = spread_items,
+                                 .item_offsets = item_offsets};
   return &kSet;
 }
 

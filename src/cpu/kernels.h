@@ -140,14 +140,33 @@ struct NearestArgs {
 
 // ---- Scattered items (item_kernels-inl.h) ----
 
+class Quads;
+
 // A box of samples, and how far from it a centre may lie. In 2D, z is 0 throughout.
 struct ItemReach {
   std::array<Bounds, 3> box;
   float radius_squared;
 };
 
-// Each axis of the centres, readable up to a whole unit. What fills that up must be out of reach.
-using ItemCentres = std::array<const float*, 3>;
+using ItemCentres = std::array<float*, 3>;
+
+// Some items, with room for a vector past the end.
+struct ItemSet {
+  uint32_t* numbers = nullptr;
+  ItemCentres centres{};
+  size_t count = 0;
+};
+
+// Buffers of quads, but for the centres. Cells are floats, and are counted from the same cell as the centres.
+struct OffsetArgs {
+  size_t dims;
+  float radius_squared;
+  ItemCentres centres;
+  std::array<uint32_t*, 3> cells;
+  std::array<uint32_t*, 3> fractions;
+  std::array<uint32_t*, 3> offsets;  // written
+  uint32_t* is_in_reach;             // written
+};
 
 struct KernelSet {
   const char* name;
@@ -180,8 +199,13 @@ struct KernelSet {
   // numbers + stride * (cells - the first of them)
   void (*add_cells)(const Operand& numbers, const Operand& cells, float stride, size_t count, uint32_t* out);
 
-  // Lists the numbers of the items in reach, in order, and returns how many there are.
-  size_t (*items_in_reach)(const ItemCentres& centres, size_t count, const ItemReach& reach, uint32_t* out);
+  // Sets one axis of the box of each quad of a block, whose cells are floats.
+  void (*bound_quads)(const Operand& cells, const Operand& fractions, const Quads& quads, size_t axis, ItemReach* out);
+  // Copies the items in reach, in order, and sets the count. Without a place for them, the centres are left out.
+  void (*items_in_reach)(const ItemSet& items, const ItemReach& reach, ItemSet& found);
+  // These two take one item for each quad. The first fills each quad with its item's value.
+  void (*spread_items)(const uint32_t* values, std::span<const uint32_t> items, uint32_t* out);
+  void (*item_offsets)(const OffsetArgs& args, std::span<const uint32_t> items);
 };
 
 // What this processor can run, best first; "portable" is always the last.

@@ -27,6 +27,12 @@ void Program::run(size_t count) {
   }
 }
 
+bool Program::redirect_output(size_t k, uint32_t* words) {
+  if (outputs_[k]->mask == kRepeatUnit || std::ranges::count(inputs_, outputs_[k]) > 0) return false;
+  const_cast<Operand*>(outputs_[k])->words = words;  // it is one of registers_
+  return true;
+}
+
 std::vector<uint32_t> input_slots(const Routine& routine) {
   std::vector<uint32_t> slots;
   for (const Id input : routine.inputs) slots.push_back((*routine.graph)[input].slot());

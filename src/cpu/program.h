@@ -27,6 +27,8 @@ class Program {
   Operand& input(size_t k) { return *inputs_[k]; }
   // An output may be an input or a constant, and so have a mask.
   const std::vector<const Operand*>& outputs() const { return outputs_; }
+  // Makes the program write an output to these words. Returns false if it only hands on an input or a constant.
+  bool redirect_output(size_t k, uint32_t* words);
   // `count` is whole units, up to kBlock.
   void run(size_t count);
   // How many blocks of values are alive at once.

@@ -18,15 +18,20 @@ class Quads {
   Quads(size_t samples, size_t row_width)
       : count_(samples / kQuadSamples), width_(samples % (kQuadSide * row_width) == 0 ? row_width : kQuadSide) {}
 
+  // They are numbered along the rows.
   size_t count() const { return count_; }
+  size_t per_row() const { return width_ / kQuadSide; }
 
-  void read(const Operand& block, size_t quad, uint32_t* to) const {
-    for (size_t row = 0, sample = first_sample(quad); row < kQuadSide; ++row, sample += width_)
-      std::memcpy(to + row * kQuadSide, block.words + (sample & (block.mask | (kUnit - 1))),
-                  kQuadSide * sizeof(uint32_t));
+  const uint32_t* row_of(const Operand& block, size_t quad, size_t row) const {
+    return block.words + ((first_sample(quad) + row * width_) & (block.mask | (kUnit - 1)));
   }
 
-  void write(const uint32_t* from, size_t quad, uint32_t* block) const {
+  void read(const Operand block, size_t quad, uint32_t* __restrict to) const {
+    for (size_t row = 0; row < kQuadSide; ++row)
+      std::memcpy(to + row * kQuadSide, row_of(block, quad, row), kQuadSide * sizeof(uint32_t));
+  }
+
+  void write(const uint32_t* from, size_t quad, uint32_t* __restrict block) const {
     for (size_t row = 0, sample = first_sample(quad); row < kQuadSide; ++row, sample += width_)
       std::memcpy(block + sample, from + row * kQuadSide, kQuadSide * sizeof(uint32_t));
   }

@@ -50,10 +50,10 @@ class ScatterRecorder {
     return finish(name, followed_by(followed_by(item.place, {item.id}), values_of(item)));
   }
 
-  RoutinePtr visit(const std::string& name, uint32_t centre_slot) {
-    const Values own_cell = point_input(scatter_slot::kCell, Type::Float);
-    const Values offset = offset_from(add_scaled(own_cell, -1.0, point_input(centre_slot, Type::Float)));
-    return finish(name, state_after(inputs(centre_slot + 3, body_.item_types()), offset, is_in_reach(offset), start_));
+  RoutinePtr visit(const std::string& name, uint32_t item_slot) {
+    const Values offset = point_input(scatter_slot::kOffset, Type::Float);
+    const Value counts = make_input(*graph_, scatter_slot::kIsInReach, Type::Bool);
+    return finish(name, state_after(inputs(item_slot, body_.item_types()), offset, counts, start_));
   }
 
  private:
@@ -96,7 +96,8 @@ class ScatterRecorder {
     return body_.item_values(*graph_, outside_, centre, item.id);
   }
 
-  // The centre is counted from the sample's own cell.
+  // The centre is counted from the sample's own cell. cpu/item_kernels-inl.h repeats these two by hand, and the tests
+  // hold it to the same bits as OpenCL.
   Values offset_from(const Values& centre) const { return add_scaled(centre, -1.0, fraction_); }
   Value is_in_reach(const Values& offset) const {
     return dot(offset, offset) < scattering_.radius * scattering_.radius;
@@ -200,9 +201,9 @@ LoweredScatter lower_scatter(Graph& graph, Id loop, AxisMasks& masks) {
   std::ranges::transform(passed, std::back_inserter(types), &Value::type);
   const auto recorder = [&] { return ScatterRecorder(spec, body, types, parts.carried.size()); };
   const std::string name = "scatter_" + std::to_string(loop);
-  const auto centre_slot = static_cast<uint32_t>(slots.size());
+  const auto item_slot = static_cast<uint32_t>(slots.size());
   const ScatterStep step{Scattering::of(spec), recorder().whole(name), recorder().items(name + "_items"),
-                         recorder().visit(name + "_visit", centre_slot), centre_slot};
+                         recorder().visit(name + "_visit", item_slot), item_slot};
 
   // No item is in reach of a NaN, which must not pass for an empty place.
   Values results = call(graph, step.whole, slots);

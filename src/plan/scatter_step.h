@@ -9,9 +9,11 @@ namespace nb {
 
 // The slots of those routines. All three number the values from outside the scatter alike.
 namespace scatter_slot {
-constexpr uint32_t kCell = 0;  // whole: the sample's. items: the item's. visit: the sample's, as a float (see below)
-constexpr uint32_t kFraction = 3;    // whole and visit: the sample's place in its cell
+constexpr uint32_t kCell = 0;        // whole: the sample's. items: the item's
+constexpr uint32_t kFraction = 3;    // whole: the sample's place in its cell
 constexpr uint32_t kItemNumber = 3;  // items: which of the cell's
+constexpr uint32_t kOffset = 0;      // visit: the sample's point less the item's centre
+constexpr uint32_t kIsInReach = 3;   // visit
 constexpr uint32_t kState = 6;       // whole and visit: the loop's variables, and after them the values from outside
 }  // namespace scatter_slot
 
@@ -22,11 +24,10 @@ struct ScatterStep {
   // Gives an item's place in its cell, its id, and then whatever the body works out from the item alone. Of the values
   // from outside, it reads only those that are the same all over a slice.
   RoutinePtr items{};
-  // Gives the variables after one item, unchanged where it is out of reach. The sample's cell and the item's centre are
-  // counted from any one cell, less than 256 cells from either.
+  // Gives the variables after one item, unchanged where it is out of reach.
   RoutinePtr visit{};
-  // Of `visit`: the centre takes three slots from here, and the item's own values follow.
-  uint32_t centre_slot = 0;
+  // Of `visit`: the item's own values take the slots from here.
+  uint32_t item_slot = 0;
 };
 
 }  // namespace nb
