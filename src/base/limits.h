@@ -26,6 +26,7 @@ constexpr int kScatterRadius = 16;
 constexpr int kScatterCount = 256;
 constexpr int kOctaves = 32;
 constexpr int kPeriod = 1 << 22;
+constexpr size_t kMaskCells = size_t{1} << 20;
 constexpr int64_t kAxisSamples = 1 << 20;
 constexpr int kSubsamples = 16;
 constexpr int kFrames = 100'000;

@@ -60,7 +60,7 @@ struct NoiseSpec {
   // The same all over each cell.
   bool is_stepwise() const {
     return feature == Feature::Id || feature == Feature::Center || feature == Feature::Vertical || family == "cell" ||
-           family == "perm";
+           family == "perm" || family == "blue_noise";
   }
   std::partial_ordering operator<=>(const NoiseSpec&) const = default;
 };

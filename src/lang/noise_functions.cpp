@@ -121,10 +121,9 @@ void describe_wavelet(const Call& /*call*/, Basis& basis) {
 
 void describe_blue(const Call& call, Basis& basis) {
   basis.spec.family = "blue_noise";
-  basis.spec.feature = Feature::Id;  // one value for each cell
   const std::vector<double> sides = call.numbers("period", basis.spec.dims, true);
-  if (std::accumulate(sides.begin(), sides.end(), 1.0, std::multiplies()) > kMaskCells)
-    fail_limit(call.place_of("period"), "the cells in one 'period' of blue noise", kMaskCells);
+  if (std::accumulate(sides.begin(), sides.end(), 1.0, std::multiplies()) > limits::kMaskCells)
+    fail_limit(call.place_of("period"), "the cells in one 'period' of blue noise", limits::kMaskCells);
   std::ranges::copy(sides, basis.spec.numbers.begin());
 }
 

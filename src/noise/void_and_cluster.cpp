@@ -12,6 +12,7 @@
 
 #include "base/assert.h"
 #include "base/hash.h"
+#include "base/limits.h"
 
 namespace nb {
 namespace {
@@ -154,7 +155,7 @@ class DotPattern {
 }  // namespace
 
 std::vector<uint32_t> void_and_cluster_order(const MaskShape& shape, uint64_t seed) {
-  NB_ASSERT(shape.cells() >= 1 && shape.cells() <= kMaskCells);
+  NB_ASSERT(shape.cells() >= 1 && shape.cells() <= limits::kMaskCells);
 
   // Cover a tenth of the cells. Dots that were put in voids are even already, and need none of the paper's swapping.
   DotPattern pattern(shape, seed);

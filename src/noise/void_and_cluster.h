@@ -9,9 +9,6 @@
 namespace nb {
 
 constexpr int32_t kUsualMaskSide = 64;
-// The time to make a mask grows with its cells, and this many take a second or two.
-constexpr size_t kMaskCells = size_t{1} << 20;
-
 // A mask wraps along every axis. Its cells are numbered with x fastest.
 struct MaskShape {
   size_t dims = 2;

@@ -24,7 +24,7 @@ std::optional<NoiseSpec> table_key(const NoiseSpec& spec) {
     sides += (axis > 0 ? "x" : "") + std::to_string(spec.periods[axis][axis]);
   fail(place,
        "cannot tile: this needs a blue noise mask of " + sides + ", which is over the limit of " +
-           std::to_string(kMaskCells) + " cells",
+           std::to_string(limits::kMaskCells) + " cells",
        "make the cells across the tile a multiple of 'period'");
 }
 
@@ -37,7 +37,8 @@ NoiseTables::NoiseTables(const Graph& graph, const Ids& ids) {
     if (graph[id].op != Op::Noise) continue;
     const std::optional<NoiseSpec> key = table_key(with_table_sides(graph.spec(graph[id])));
     if (!key || !starts_.emplace(*key, 0).second) continue;
-    if (key->family == "blue_noise" && table_words(*key) > kMaskCells) fail_large_mask(*key, graph.place_of(id));
+    if (key->family == "blue_noise" && table_words(*key) > limits::kMaskCells)
+      fail_large_mask(*key, graph.place_of(id));
     words += family_of(*key).side != nullptr ? table_words(*key) : kHashTableWords;
     if (words > limits::kTableWords) fail_limit(graph.place_of(id), "the words in noise tables", limits::kTableWords);
   }
