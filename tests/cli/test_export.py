@@ -112,6 +112,18 @@ def test_opencl_source_compiles():
         compile_opencl(run("export", source, "--lang", "opencl").stdout)
 
 
+def test_a_scatter_hands_its_images_on():
+    write_image("a.exr", np.random.default_rng(1).random((4, 4, 1), np.float32))
+    job = ["-e", "scatter(p.xy * 3, q, id, image(a, q) * noise(q), combine=sum)", "--image", "a=a.exr"]
+    compile_opencl(run("export", *job, "--lang", "opencl").stdout)
+    validate(run("export", *job, "--lang", "glsl").stdout.decode())
+
+
+def test_colours_are_laid_in_order():
+    job = ["-e", "scatter(p.xy * 3, q, id, vec4(id, q, 1 - length(q)), combine=over, count=2, empty=1)", "--size", SIDE]
+    assert_matches(run("export", *job, "--lang", "glsl").stdout.decode(), "texture_value(p)", render(*job))
+
+
 def flat_position_map(channels):
     """The points that `fragment` shades."""
     points = np.dstack([grid((SIDE, SIDE)), np.ones((SIDE, SIDE))])

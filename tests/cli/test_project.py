@@ -80,6 +80,7 @@ def test_links_lead_somewhere(page):
         "docs/tutorial.md",
         "docs/presets.md",
         "docs/language.md",
+        "docs/recipes.md",
         "docs/shapes.md",
         "docs/cells.md",
         "docs/formats.md",

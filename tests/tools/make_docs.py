@@ -3,9 +3,11 @@
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from PIL import Image
@@ -100,6 +102,14 @@ def shapes() -> None:
     save_sheet("shapes.png", [picture("-e", each, "--size", 128, "--origin", "-1,-1", "--extent", 2) for each in bands])
 
 
+def recipes() -> None:
+    for name, text in re.findall(r"```jsonc\n// (\w+)\.json\n(.*?)```", Path("recipes.md").read_text(), re.S):
+        with tempfile.NamedTemporaryFile("w", suffix=".json") as preset:
+            print(text, file=preset, flush=True)
+            job = [preset.name, "--size", 300, "--samples", 3]
+            save_sheet(f"recipes/{name}.jpg", [picture(*job), picture(*job, "--view", "flat")])
+
+
 def illustrations() -> None:
     best = ["marble", "wood", "onyx", "pine", "marble_black_gold", "planks", "lava", "granite"]
     flat = [picture(name, "--size", 300, "--samples", 3) for name in best[:4]]
@@ -147,5 +157,6 @@ if __name__ == "__main__":
     functions()
     gallery()
     shapes()
+    recipes()
     illustrations()
     cells()
