@@ -188,10 +188,10 @@ def random_term(draw, points, width, depth):
             (f"at(p.yzx + noise(p), {c}).x * {a}", (w[..., 1:2] + reference.noise(w)[..., None]) * u),
             (f"sum(k, 3, {a} * sin({b} + k))", sum(u * np.sin(v + k) for k in range(3))),
             (
-                f"least(k, 700, abs({c}.x - k / 99) + 1) * {a}",
+                f"(w = {c}; least(k, 700, abs(w.x - k / 99) + 1) * {a})",
                 (abs(w[..., :1] - np.arange(700) / 99).min(-1)[..., None] + 1) * u,
             ),
-            (f"iterate(v, {a}, 999, v * 0.5 + {b} * tanh(1 + 0 * v))", u * 0 + 2 * v * np.tanh(1)),
+            (f"(b = {b}; iterate(v, {a}, 999, v * 0.5 + b * tanh(1 + 0 * v)))", u * 0 + 2 * v * np.tanh(1)),
             (
                 f"scatter({c}.xy, q, id, vec2(length(q), length(q)), jitter=0, combine=least).y * {a}",
                 np.linalg.norm(w[..., :2] % 1 - 0.5, axis=-1)[..., None] * u,

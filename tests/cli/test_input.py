@@ -207,7 +207,7 @@ EXCESSES = {
     "terms in a preset": lambda: only("x+" * 1_000_000 + "x"),
     "graph size in terms": lambda: doubling(60),
     "count of a sum": lambda: only("sum(k, 1e9, x)"),
-    "graph size in operations": lambda: only("sum(k, 9999, fbm(p + k, octaves=30))"),
+    "graph size in operations": lambda: only("sum(k, 9999, fbm(p + k, octaves=30, seed=k))"),
     "limits of 0.001 to 32": lambda: only("fbm(p, octaves=1e6)"),
     "samples along an axis": lambda: {"size": 10**9, **only("x")},
     "through functions": lambda: {

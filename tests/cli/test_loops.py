@@ -44,7 +44,7 @@ def test_sum(count):
         ),
         ("noise((p + 0.31) * (k + 1) / 0.7)", lambda p, k: reference.noise((p + 0.31) * (k[..., None] + 1) / 0.7)),
         (
-            "x * y * (fract(sin(k * 12.9898) * 43758.5) - 0.5)",
+            "x * y * (fract(sin(k * 12.9898) * 43758.5) - 0.5) + 0 * noise(p)",
             lambda p, k: p[..., 0] * p[..., 1] * (np.sin(k * 12.9898) * 43758.5 % 1 - 0.5),
         ),
     ],

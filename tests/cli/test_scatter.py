@@ -1,4 +1,4 @@
-"""scatter, against NumPy. The items are learnt from one simple scatter, and then every other is worked out from them."""
+"""scatter, against NumPy. The items are learnt from one simple scatter, and all others are worked out from them."""
 
 import functools
 
@@ -211,13 +211,13 @@ def test_seeds_and_jitter():
     ],
 )
 def test_the_same_bits_everywhere(options):
-    """The CPU lists the items for a block, and OpenCL searches for each sample. The scales run from one to the other."""
+    """The CPU lists the items for a block, unless they are too fine. OpenCL searches for each sample."""
     maps = [
         *(
-            f"scatter(p.xy * {scale}, q, id, vec2(id - length(rotate(q, id * tau) * vec2(1, 2)), id), count=2)"
+            f"scatter(p.xy * {scale}, q, id, vec2(id - length(rotate(q, id * 6) * vec2(1, 2)), id), count=2)"
             for scale in (0.7, 9, 70, 900)
         ),
-        "scatter(p * 5 + noise(p * 4), q, id, vec4(id, q.xy, 0.5), combine=over, radius=1.3, empty=vec4(sin(p * tau), 0.5))",
+        "scatter(p * 5 + noise(p * 4), q, id, vec4(id, q.xy, 0.5), combine=over, empty=vec4(sin(p * tau), 0.5))",
         "scatter(p.xy * 5, q, id, floor(id * 3) + 0 * q, combine=least, radius=2.5, count=3).x",
         "normal(scatter(p.xy * 7, q, id, noise(q * 3 + id) * noise(p.xy * 7 - q), combine=sum))",
         "scatter(vec2(x * 9, 0.3), q, id, id, combine=sum)",

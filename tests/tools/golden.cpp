@@ -47,8 +47,7 @@ bool print_hashes() {
       "normal(iterate(v, x * y, 99, v + 0.01 * noise(v, x)) + least(k, 300, sin(x * k) + y * noise(k * 0.3)))",
       "scatter(p.xy * 5, q, id, vec4(q, id, fill(star(q, 5, 0.9, 0.4))), combine=over, count=2)",
       "scatter(p * 5, q, id, vec2(id - length(q), random(id)))",
-      "vec4(bricks(p.xy * 5, bond=herringbone), hexagons(p.xy * 5), weave(p.xy * 9, feature=height), cracks(p.xy * "
-      "2))"};
+      "vec4(bricks(p * 5, bond=herringbone), hexagons(p * 5), weave(p * 9, feature=height), cracks(p * 2))"};
   for (const Function& function : all_functions()) {
     for (size_t dims = 1; function.noise && dims <= function.noise->max_dims; ++dims) {
       const std::string noise = function.name + "(vec4(p * 5 - 2.3, 0.4)." + std::string("xyzw", dims);
