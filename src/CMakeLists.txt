@@ -53,8 +53,14 @@ target_sources(nb_cpu PRIVATE ${generated}/kernels.stamp)
 target_compile_options(nb_cpu PRIVATE $<$<CONFIG:None>:-O1>)
 # SSE has no fused multiply-add, and SVE no fixed lane count: both fall to the next target.
 # Highway's debug checks would need its library.
-target_compile_definitions(nb_cpu PRIVATE HWY_COMPILE_ALL_ATTAINABLE HWY_IS_DEBUG_BUILD=0
+set(highway_definitions HWY_COMPILE_ALL_ATTAINABLE HWY_IS_DEBUG_BUILD=0
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+target_compile_definitions(nb_cpu PRIVATE ${highway_definitions})
+
+file(GLOB filter_kernels CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} filter/*_kernels.cpp)
+add_folder(filter LEVEL 3 USES nb_cpu INCLUDES ${HIGHWAY_INCLUDE_DIR} ALONE ${filter_kernels})
+target_compile_options(nb_filter PRIVATE $<$<CONFIG:None>:-O1>)
+target_compile_definitions(nb_filter PRIVATE ${highway_definitions})
 
 add_folder(image LEVEL 3 USES nb_base ZLIB::ZLIB)
 file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/noisebake)
@@ -76,7 +82,7 @@ add_custom_command(
     -P ${CMAKE_CURRENT_SOURCE_DIR}/preset/embed_presets.cmake
   DEPENDS ${presets} preset/embed_presets.cmake)
 add_folder(domain LEVEL 1 USES nb_plan nb_image)
-add_folder(engine LEVEL 3 USES nb_domain nb_cpu nb_gpu)
+add_folder(engine LEVEL 3 USES nb_domain nb_filter nb_gpu)
 add_folder(preset LEVEL 1 USES nb_lang nb_domain INCLUDES ${NLOHMANN_JSON_INCLUDE_DIR} ALONE ${generated}/presets.cpp)
 target_sources(nb_preset PRIVATE ${generated}/presets.cpp)
 

@@ -34,6 +34,8 @@ std::string plan_lines(const Json& pass) {
   if (pass.find("runs") != nullptr) text += "  runs: " + text_at(pass, "runs") + ", before its readers\n";
   for (const Json& field : pass.find("fields")->items)
     text += "  reads: " + text_at(field, "name") + ", " + joined_at(field, "size", "x") + "\n";
+  if (as_number(*pass.find("filters_probed")) > 0)
+    text += "  runs on the CPU, since it reads filters between their samples\n";
   if (pass.find("writes") != nullptr) text += "  writes: " + joined_at(pass, "writes", ", ") + "\n";
 
   text += "  steps for each sample: " + text_at(pass, "steps") +
@@ -42,6 +44,11 @@ std::string plan_lines(const Json& pass) {
   if (!pass.find("noises")->items.empty()) text += "  noises, by kernel:\n";
   for (const Json& noise : pass.find("noises")->items) text += noise_lines(noise);
   return text;
+}
+
+std::string filter_lines(const Json& pass) {
+  return "  in: " + text_at(pass, "expr") + "\n  reads: " + joined_at(pass, "inputs", ", ") +
+         "\n  keeps at most: " + bytes_text(as_number(*pass.find("kept_bytes"))) + "\n";
 }
 
 std::string mip_lines(const Json& pass) {
@@ -67,7 +74,9 @@ Exit run_explain(const Invocation& invocation) {
   Words paragraphs;
   for (const Json& pass : passes.items) {
     paragraphs.push_back("pass " + std::to_string(paragraphs.size() + 1) + ": " + text_at(pass, "name") + "\n" +
-                         (pass.find("levels") != nullptr ? mip_lines(pass) : plan_lines(pass)));
+                         (pass.find("levels") != nullptr   ? mip_lines(pass)
+                          : pass.find("inputs") != nullptr ? filter_lines(pass)
+                                                           : plan_lines(pass)));
   }
   print(join(paragraphs, "\n"));
   return Exit::Done;

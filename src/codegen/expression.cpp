@@ -43,6 +43,7 @@ std::string expression_text(const PrintOptions& options, const Graph& graph, con
 
   // What is not a lane operation.
   if (node.op == Op::Texel) return options.texel(node.texel_source(), operands[0], operands[1]);
+  if (node.op == Op::FilterSample) return options.filter_sample(node.filter());
   if (node.op == Op::FieldRead) {
     NB_ASSERT(options.language != Language::Highway && options.field_starts.contains(node.field()));
     return "nb_from_bits(nb_read(" + std::to_string(options.field_starts.at(node.field())) + "u + " + operands[0] +

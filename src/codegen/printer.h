@@ -20,6 +20,8 @@ struct PrintOptions {
   std::function<std::string(TexelSource, const std::string&, const std::string&)> texel{};
   // For FieldRead nodes: the word of nb_pool at which each field starts.
   std::map<uint32_t, size_t> field_starts{};
+  // How a FilterSample node is spelt, from its filter's number.
+  std::function<std::string(uint32_t)> filter_sample{};
   // In OpenCL C, where a texel cannot come from a global: the images that functions hand on to one another.
   std::vector<std::string> image_names{};
 };

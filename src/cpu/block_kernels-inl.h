@@ -23,6 +23,27 @@ inline bool within(const Operand& values, size_t count, float low, float high) {
   return hn::AllTrue(kFloats, inside);
 }
 
+inline void blend_samples(const BlendSamplesArgs& given, size_t count, uint32_t* out) {
+  const BlendSamplesArgs args = given;
+  for (size_t i = 0; i < count; i += kLanes) {
+    // Along x for each of the rows around the place, then along y, and then along z.
+    Floats lines[4];
+    const size_t line_count = args.strides[2] == 0 ? 2 : 4;
+    const auto firsts = hn::BitCast(kSigned, load<Ints>(args.firsts + i));
+    for (size_t line = 0; line < line_count; ++line) {
+      const float* const start = args.samples + line % 2 * args.strides[1] + line / 2 * args.strides[2];
+      const Floats low = hn::GatherIndex(kFloats, start, firsts);
+      const Floats high = hn::GatherIndex(kFloats, start + args.strides[0], firsts);
+      lines[line] = nb_fma(nb_sub(high, low), load<Floats>(args.fractions[0] + i), low);
+    }
+    for (size_t axis = 1, left = line_count / 2; left > 0; ++axis, left /= 2) {
+      for (size_t k = 0; k < left; ++k)
+        lines[k] = nb_fma(nb_sub(lines[2 * k + 1], lines[2 * k]), load<Floats>(args.fractions[axis] + i), lines[2 * k]);
+    }
+    store(lines[0], out + i);
+  }
+}
+
 // From a word for each sample in each channel, r r r ... and g g g ..., to narrowed words side by side: r g r g ...
 template <class Word, size_t Channels>
 HWY_INLINE void pack_unit(const Operand* channels, size_t unit, Word* HWY_RESTRICT out) {

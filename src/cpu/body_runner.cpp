@@ -5,6 +5,7 @@
 #include "base/assert.h"
 #include "cpu/cell_steps.h"
 #include "cpu/scatter_runner.h"
+#include "plan/filter_reader.h"
 
 namespace nb {
 
@@ -15,6 +16,7 @@ BodyRunner::BodyRunner(Machine& machine, const Plan& plan, const Cursor& cursor)
 }
 
 void BodyRunner::prepare_for(const AxisTables& tables) {
+  machine_.tables = &tables;
   if (program_ != nullptr && tables.serial() == tables_serial_) return;
   const bool on_grid = suits_grid_kernels(plan_, tables);
   std::optional<Program>& program = on_grid ? grid_program_ : general_program_;
@@ -23,6 +25,7 @@ void BodyRunner::prepare_for(const AxisTables& tables) {
   if (!program) {
     Overrides overrides = cell_step_overrides(machine_, plan_, cursor_, on_grid);
     overrides.merge(row_table_overrides());
+    overrides.merge(filter_sample_overrides());
     program.emplace(machine_, *plan_.body, overrides);
     for (size_t k = 0; k < input_tables_.size(); ++k) {
       if (input_tables_[k].axis == 2) program->input(k) = {machine_.allocate(kUnit), kRepeatUnit};
@@ -45,6 +48,28 @@ Overrides BodyRunner::row_table_overrides() const {
     };
   }
   return overrides;
+}
+
+Overrides BodyRunner::filter_sample_overrides() const {
+  Overrides overrides;
+  for (const Step& step : plan_.body->steps) {
+    const Node& node = (*plan_.body->graph)[step.id];
+    if (node.op != Op::FilterSample) continue;
+    overrides[step.id].action = [this, filter = node.filter()](const Operand* const* operands, size_t count) {
+      read_filter(filter, count / cursor_.width, reinterpret_cast<float*>(operands[0]->words));
+    };
+  }
+  return overrides;
+}
+
+// Past the window's right edge the last column is repeated, as it is in the tables.
+void BodyRunner::read_filter(uint32_t filter, size_t rows, float* out) const {
+  const size_t width = cursor_.width;
+  const size_t columns = std::min(width, cursor_.tables->window().size[0] - cursor_.patch[0]);
+  const Band band{cursor_.patch[1] + cursor_.block_row, cursor_.patch[2], rows};
+  read_band_part(*cursor_.tables, filter, {band, cursor_.patch[0], columns, cursor_.subsample}, out, width);
+  for (float* row = out; columns < width && row < out + rows * width; row += width)
+    std::fill(row + columns, row + width, row[columns - 1]);
 }
 
 void BodyRunner::bind_tables() {

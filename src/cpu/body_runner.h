@@ -26,6 +26,8 @@ class BodyRunner {
 
  private:
   Overrides row_table_overrides() const;
+  Overrides filter_sample_overrides() const;
+  void read_filter(uint32_t filter, size_t rows, float* out) const;
 
   Machine& machine_;
   const Plan& plan_;

@@ -7,6 +7,7 @@
 #include "cpu/block_writer.h"
 #include "cpu/body_runner.h"
 #include "cpu/subsample_sums.h"
+#include "plan/filter_reader.h"
 
 namespace nb {
 namespace {
@@ -17,13 +18,15 @@ constexpr size_t kCachedWords = 6144;
 class CpuWorker : public Worker {
  public:
   CpuWorker(const Plan& plan, const std::vector<Encoding>& encodings, const Routine& encoder, const KernelSet& kernels)
-      : machine_(kernels, plan.pool.data(), values_of(plan.fields)),
+      : plan_(plan),
+        machine_(kernels, plan.pool.data(), values_of(plan.fields)),
         body_(machine_, plan, cursor_),
         sums_(machine_, plan, cursor_),
         writer_(machine_, encodings, encoder, cursor_) {}
 
   void render(const AxisTables& tables, Band band, std::span<BandOutput> outputs) override {
     const Window& window = tables.window();
+    for (const uint32_t filter : plan_.body->filters_sampled) tables.filters().prepare(filter, box_under(window, band));
     body_.prepare_for(tables);
     cursor_.tables = &tables;
     cursor_.patch_rows = band.rows;
@@ -76,6 +79,7 @@ class CpuWorker : public Worker {
     }
   }
 
+  const Plan& plan_;
   Cursor cursor_;  // only the worker moves it; the members below watch it
   Machine machine_;
   BodyRunner body_;

@@ -29,6 +29,7 @@ const KernelSet* kernel_set() {
                                  .fill_rows = fill_rows,
                                  .within = within,
                                  .pack = pack,
+                                 .blend_samples = blend_samples,
                                  .cell_coordinates = cell_coordinates,
                                  .spread = spread,
                                  .blend = blend,

@@ -168,6 +168,15 @@ struct OffsetArgs {
   uint32_t* is_in_reach;             // written
 };
 
+// ---- Filters (block_kernels-inl.h) ----
+
+struct BlendSamplesArgs {
+  const float* samples;
+  std::array<uint32_t, 3> strides;  // from one sample to the next along each axis; 0 along z in an image
+  const uint32_t* firsts;           // of each result: the sample at or before it
+  std::array<const uint32_t*, 3> fractions;
+};
+
 struct KernelSet {
   const char* name;
   std::span<const NamedKernel> routines;
@@ -180,6 +189,9 @@ struct KernelSet {
   bool (*within)(const Operand& values, size_t count, float low, float high);
   // Interleaves the low `bytes` bytes of each channel's words: 1, 2 or 4.
   void (*pack)(const Operand* const* channels, size_t channel_count, size_t bytes, const PackArgs& args);
+
+  // Blends linearly between the samples around each place.
+  void (*blend_samples)(const BlendSamplesArgs& args, size_t count, uint32_t* out);
 
   // The coordinates of `count` cells from number `first` on, into three operands.
   void (*cell_coordinates)(const CellBox& box, size_t first, size_t count, const Operand* out);

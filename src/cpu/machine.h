@@ -12,6 +12,7 @@ namespace nb {
 // Work that is not a compiled kernel. It gets operands as a kernel does.
 using Action = std::function<void(const Operand* const* operands, size_t count)>;
 
+class AxisTables;
 class Program;
 
 class Machine {
@@ -44,6 +45,8 @@ class Machine {
 
   // The length of a row in the block that is running. It tells which samples are neighbours, and changes no result.
   size_t row_width = kUnit;
+  // Those of the band that is running, through which filters are read.
+  const AxisTables* tables = nullptr;
 
  private:
   static constexpr size_t kLineWords = 16;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/assert.h"
+#include "cpu/filter_probe.h"
 #include "cpu/program.h"
 #include "graph/evaluate.h"
 
@@ -120,6 +121,8 @@ class ProgramBuilder {
     Program::Instruction instruction;
     if (overrides_.contains(id)) {
       instruction.action = overrides_.at(id).action;
+    } else if (node.op == Op::FilterProbe) {
+      instruction.action = filter_probe(machine_, node.filter());
     } else if (node.op == Op::FieldRead) {
       instruction.action = machine_.field_reader(node.field());
     } else {

@@ -39,6 +39,9 @@ struct SamplingSpec {
   bool is_animated = false;  // else there is one frame, at `time`
   double time = 0;
 
+  // On a surface that is no box: the image that filters work on, and that a projection lays on the surface.
+  std::shared_ptr<const SamplingSpec> flat{};
+
   Place size_place{};
 
   bool is_box() const { return domain == Domain::Flat && (view == View::None || view == View::Flat); }
@@ -68,6 +71,12 @@ struct SamplingSpec {
   double sample_count() const { return row_count() * static_cast<double>(window.size[0]); }
   double subsample_count() const { return sample_count() * static_cast<double>(count_of(window.subsamples)); }
 };
+
+inline const SamplingSpec& flat_sampling(const SamplingSpec& sampling) {
+  return sampling.flat ? *sampling.flat : sampling;
+}
+// Of a box.
+FlatImage flat_image(const SamplingSpec& sampling);
 
 // The same samples in a single frame.
 inline SamplingSpec still_at(SamplingSpec sampling, double time) {

@@ -30,6 +30,12 @@ std::unique_ptr<Backend> worthwhile_gpu(const PlanPass& pass) {
 
 std::unique_ptr<Backend> choose_backend(const DeviceSpec& device, const PlanPass& pass,
                                         std::vector<Message>& warnings) {
+  // Which samples a probe needs is known only as the plan runs, and a device cannot ask for them then.
+  if (!pass.plan->body->filters_probed.empty()) {
+    if (device.kind == DeviceSpec::Kind::OpenCl) opencl_device(device.opencl_number);
+    return make_cpu_backend(*pass.plan, pass.encodings, *device.kernels);
+  }
+
   if (device.kind == DeviceSpec::Kind::OpenCl) {
     const Device& named = opencl_device(device.opencl_number);
     if (!named.shortfall.empty()) {

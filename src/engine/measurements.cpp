@@ -27,7 +27,8 @@ std::vector<double> Measurements::run(size_t number, double time) {
   Tally tally(reduction, device.threads);
   std::vector<BandReader*> readers = {&tally};
   if (observer_ != nullptr && !reduction.is_coarse) readers.push_back(observer_);
-  run_sweep({pass, *backend, device.threads, [&](double when) { return results_before(number, when); }}, readers);
+  run_sweep({pass, *backend, device.threads, [&](double when) { return results_before(number, when); }, filters_},
+            readers);
   return tally.results();
 }
 

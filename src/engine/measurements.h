@@ -9,8 +9,9 @@ namespace nb {
 class Measurements {
  public:
   // `observer` sees the bands of the reductions that are not coarse, and may be null.
-  Measurements(const std::vector<Reduction>& reductions, const DeviceSpec& device, BandReader* observer = nullptr)
-      : reductions_(reductions), device_(device), observer_(observer) {}
+  Measurements(const std::vector<Reduction>& reductions, const DeviceSpec& device, BandReader* observer = nullptr,
+               FilterFields* filters = nullptr)
+      : reductions_(reductions), device_(device), observer_(observer), filters_(filters) {}
 
   // The Measured leaves at that time.
   std::vector<double> at(double time) { return results_before(reductions_.size(), time); }
@@ -22,6 +23,7 @@ class Measurements {
   const std::vector<Reduction>& reductions_;
   DeviceSpec device_;
   BandReader* observer_;
+  FilterFields* filters_;
   std::map<std::pair<size_t, double>, std::vector<double>> results_;  // by reduction and time
 };
 

@@ -1,5 +1,7 @@
 // The engine runs a render, which is a small graph of passes.
 //
+//     sources <--> filters ---,-----------------------,
+//                             v                       v
 //     input fields --> reductions --numbers--> samples --bands--> readers, such as files
 //           `-------------------------------------^  `--rows--> mip 1 --rows--> mip 2 ...
 //
@@ -59,12 +61,39 @@ struct MipPasses {
   std::vector<MipSource> sources{};
 };
 
+// What a filter takes: a channel of a source pass, or the result of another filter.
+struct FilterInput {
+  std::optional<uint32_t> filter{};
+  size_t source = 0;
+  size_t channel = 0;
+};
+
+struct FilterPass {
+  FilterSpec spec;  // with orders, it only takes differences of its input
+  Place place;
+  std::vector<FilterInput> inputs{};
+};
+
+// Each encoding is one channel of floats. The window is left open, since a source is worked out wherever it is read.
+struct SourcePass {
+  PlanPass pass;
+  Place place;  // of a filter that reads it
+};
+
+// Any plan may read these filters, and so may the sources, but none reads itself.
+struct FilterPasses {
+  FlatImage image{};
+  std::map<uint32_t, FilterPass> filters{};  // by the numbers in the plans
+  std::vector<SourcePass> sources{};
+};
+
 struct PassGraph {
   std::vector<Reduction> reductions{};  // each may read the results of those before it
   PlanPass samples{};
   // The encodings whose range is measured, and the Measured leaf at which it starts.
   std::map<size_t, size_t> measured_ranges{};
   std::vector<MipPasses> mips{};
+  FilterPasses filtering{};
 };
 
 }  // namespace nb

@@ -1,12 +1,11 @@
 // One run of a graph of passes.
 #pragma once
 
+#include "engine/filter_fields.h"
 #include "engine/measurements.h"
+#include "engine/progress.h"
 
 namespace nb {
-
-// Told how much is done, from 0 to 1.
-using ProgressCallback = std::function<void(double)>;
 
 class Run {
  public:
@@ -22,24 +21,15 @@ class Run {
   const DeviceSpec& device() const { return device_; }
   std::string device_name() const { return backend_->name(); }
 
+  const FilterFields& filters() const { return filters_; }
+
   // Runs the sample pass. Returns the seconds spent on work that only one thread can do at a time.
   double sweep(std::vector<BandReader*> readers);
 
  private:
-  // Counts the rows of every pass that takes time.
-  class Progress : public BandReader {
-   public:
-    Progress(const PassGraph& passes, ProgressCallback report);
-    void deliver(const RenderedBand& rendered) override;
-
-   private:
-    ProgressCallback report_;
-    double rows_done_ = 0;
-    double row_count_ = 0;
-  };
-
   DeviceSpec device_;
   Progress progress_;
+  FilterFields filters_;
   Measurements measurements_;
   PlanPass samples_;
   std::unique_ptr<Backend> backend_;

@@ -1,4 +1,5 @@
 #include "engine/sweep.h"
+#include "engine/filter_fields.h"
 
 #include <omp.h>
 #include <algorithm>
@@ -44,9 +45,11 @@ class Sweeper {
     for (size_t frame = 0; frame < sampling.frames; ++frame) {
       const double time = sampling.time_of(frame);
       const std::vector<double> measured = sweep_.measured_at(time);
+      if (sweep_.filters != nullptr) sweep_.filters->set_time(time);
       for (size_t face = 0; face < sampling.faces; ++face)
-        sweep_window(AxisTables(*sweep_.pass.plan, sampling.window, {time, face, measured}, thread_count()), frame,
-                     face);
+        sweep_window(
+            AxisTables(*sweep_.pass.plan, sampling.window, {time, face, measured, sweep_.filters}, thread_count()),
+            frame, face);
     }
     return delivery_time_.count();
   }

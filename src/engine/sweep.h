@@ -30,11 +30,14 @@ class BandReader {
   virtual void follow_up(const RenderedBand& /*rendered*/) {}
 };
 
+class FilterFields;
+
 struct Sweep {
   const PlanPass& pass;
   Backend& backend;
   int threads = 1;
   std::function<std::vector<double>(double time)> measured_at;  // gives the Measured leaves
+  FilterFields* filters = nullptr;                              // for a plan that reads any
 };
 
 // Depends on the width alone, so that files do not depend on who made them.

@@ -6,6 +6,7 @@
 #include "graph/leaves.h"
 #include "lang/compiler.h"
 #include "material/at_point.h"
+#include "material/filters.h"
 #include "plan/lower.h"
 #include "render/passes.h"
 
@@ -37,6 +38,8 @@ Slots open_parameters(MaterialSpec spec, const SamplingSpec& sampling) {
 // The maps as functions of the point p, the time and the open parameters.
 Texture shader_texture(const MaterialSpec& spec, const SamplingSpec& sampling) {
   const Material material = make_seamless(compile_material(spec, sampling), sampling);
+  refuse_filters(material, "a shader sees one point at a time",
+                 "render the map to a texture, or pick another with --map");
   Graph& graph = *material.graph;
   Texture texture = place_at_point(material, sampling, leaves(graph, Leaf::Position));
   if (texture.surveys.empty()) return texture;
@@ -60,6 +63,7 @@ class Exporter {
         printer_({language,
                   is_glsl_ ? "" : "__constant uint* nb_pool",
                   [this](TexelSource which, const std::string& x, const std::string& y) { return texel(which, x, y); },
+                  {},
                   {},
                   is_glsl_ ? Words{} : image_names()}) {}
 

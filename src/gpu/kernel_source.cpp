@@ -25,6 +25,14 @@ std::string table_read(const Plan& plan, const Node& input, const Size3& subsamp
   return word;
 }
 
+std::string filter_read(const Plan& plan, uint32_t filter, const Size3& subsamples) {
+  const std::set<uint32_t>& all = plan.body->filters_sampled;
+  const auto first = static_cast<size_t>(std::distance(all.begin(), all.find(filter))) * count_of(subsamples);
+  const std::string plane = std::to_string(first) + "u + (sub_z * " + std::to_string(subsamples[1]) + "u + sub_y) * " +
+                            std::to_string(subsamples[0]) + "u + sub_x";
+  return "filtered[((" + plane + ") * band_rows + y - band_row) * width + x]";
+}
+
 // Leaves the sample's value in each channel's variable.
 std::string evaluation(Printer& printer, const Plan& plan, const Size3& subsamples) {
   const Routine& body = *plan.body;
@@ -105,13 +113,17 @@ DevicePool lay_out_device_pool(const Plan& plan) {
 }
 
 std::string kernel_source(const Plan& plan, const std::vector<Encoding>& encodings, const Size3& subsamples) {
-  Printer printer({kLanguage, "__global const uint* nb_pool", {}, lay_out_device_pool(plan).field_starts});
+  Printer printer(
+      {kLanguage, "__global const uint* nb_pool", {}, lay_out_device_pool(plan).field_starts, [&](uint32_t filter) {
+         return filter_read(plan, filter, subsamples);
+       }});
   const std::string evaluate = evaluation(printer, plan, subsamples);
   const std::string store = storing(printer, encodings);
   return prelude(kLanguage) + printer.definitions() + R"(
 __kernel void bake(__global const uint* table_x, __global const uint* table_y, __global const uint* table_z,
                    __global const uint* nb_pool, __global uchar* output, volatile __global uint* faults,
-                   uint stride_x, uint stride_y, uint stride_z, uint width, uint z, uint row, uint column, uint count) {
+                   uint stride_x, uint stride_y, uint stride_z, uint width, uint z, uint row, uint column, uint count,
+                   __global const float* filtered, uint band_row, uint band_rows) {
   const uint item = get_global_id(0);
   if (item >= count) return;
   const uint x = (column + item) % width;

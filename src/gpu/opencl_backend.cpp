@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "gpu/kernel_source.h"
 #include "gpu/opencl_program.h"
+#include "plan/filter_reader.h"
 
 namespace nb {
 namespace {
@@ -29,6 +30,8 @@ class OpenClBackend : public Backend {
       : device_(device),
         id_(static_cast<cl_device_id>(device.handle)),
         encodings_(encodings),
+        filters_(plan.body->filters_sampled),
+        batch_(filters_.empty() ? kLargestChunk : kLargestChunk / count_of(subsamples)),
         largest_buffer_(
             info_number<cl_ulong>(opencl().GetDeviceInfo, id_, cl_device_info{CL_DEVICE_MAX_MEM_ALLOC_SIZE})),
         context_(create("clCreateContext", opencl().CreateContext, opencl().ReleaseContext, nullptr, 1U, &id_, nullptr,
@@ -38,7 +41,7 @@ class OpenClBackend : public Backend {
 
   std::string name() const override { return "opencl (" + device_.name + ")"; }
   std::unique_ptr<Worker> make_worker() override;
-  size_t batch_samples() const override { return kLargestChunk; }
+  size_t batch_samples() const override { return batch_; }
 
  private:
   friend class OpenClWorker;
@@ -104,6 +107,8 @@ class OpenClBackend : public Backend {
   const Device& device_;
   cl_device_id id_;
   std::vector<Encoding> encodings_;
+  std::set<uint32_t> filters_;
+  size_t batch_;
   size_t largest_buffer_;
   Owned<cl_context> context_;
   Owned<cl_program> program_;
@@ -131,6 +136,7 @@ class OpenClWorker : public Worker {
   void render(const AxisTables& tables, Band band, std::span<BandOutput> outputs) override {
     const std::shared_ptr<const DeviceTables> on_device = backend_.tables_for(tables);
     const size_t width = tables.window().size[0];
+    send_filtered(tables, band);
     for (size_t first = 0; first < band.rows * width;) {
       const size_t count = std::min({chunk_, largest_chunk_, band.rows * width - first});
 
@@ -152,6 +158,23 @@ class OpenClWorker : public Worker {
   }
 
  private:
+  // Filters run on the CPU. They may run other plans on the device, so no lock is held meanwhile.
+  void send_filtered(const AxisTables& tables, Band band) {
+    band_ = band;
+    if (filtered_ && backend_.filters_.empty()) return;
+    const Size3& counts = tables.window().subsamples;
+    const size_t width = tables.window().size[0];
+    std::vector<float> planes(backend_.filters_.size() * count_of(counts) * band.rows * width);
+    float* plane = planes.data();
+    for (const uint32_t filter : backend_.filters_) {
+      for (size_t k = 0; k < count_of(counts); ++k, plane += band.rows * width)
+        read_band_part(tables, filter,
+                       {band, 0, width, {k % counts[0], k / counts[0] % counts[1], k / counts[0] / counts[1]}}, plane,
+                       width);
+    }
+    filtered_ = backend_.upload({reinterpret_cast<const uint32_t*>(planes.data()), planes.size()});
+  }
+
   void launch(const DeviceTables& tables, const std::array<size_t, 8>& numbers) {
     // Clear the faults.
     std::vector<cl_uint> clean(backend_.encodings_.size() * 2, 0);
@@ -162,15 +185,23 @@ class OpenClWorker : public Worker {
 
     // Set the arguments, in the order that kernel_source.h gives.
     cl_uint index = 0;
-    const std::array<cl_mem, 6> buffers = {tables.axes[0].get(), tables.axes[1].get(), tables.axes[2].get(),
-                                           backend_.pool_.get(), output_.get(),        faults_.get()};
-    for (const cl_mem& buffer : buffers)
-      check_status(api_.SetKernelArg(kernel_.get(), index++, sizeof(void*), static_cast<const void*>(&buffer)),
+    const auto set_buffer = [&](const Buffer& buffer) {
+      cl_mem memory = buffer.get();
+      check_status(api_.SetKernelArg(kernel_.get(), index++, sizeof(void*), static_cast<const void*>(&memory)),
                    "clSetKernelArg");
-    for (const size_t number : numbers) {
+    };
+    const auto set_number = [&](size_t number) {
       const auto word = static_cast<cl_uint>(number);
       check_status(api_.SetKernelArg(kernel_.get(), index++, sizeof(word), &word), "clSetKernelArg");
-    }
+    };
+    for (const Buffer& table : tables.axes) set_buffer(table);
+    set_buffer(backend_.pool_);
+    set_buffer(output_);
+    set_buffer(faults_);
+    for (const size_t number : numbers) set_number(number);
+    set_buffer(filtered_);
+    set_number(band_.y);
+    set_number(band_.rows);
 
     // Start whole work groups. The last number is the count of samples.
     const size_t items = (numbers.back() + group_size_ - 1) / group_size_ * group_size_;
@@ -209,6 +240,8 @@ class OpenClWorker : public Worker {
   Owned<cl_kernel> kernel_;
   Buffer faults_;
   Buffer output_{nullptr, nullptr};
+  Buffer filtered_{nullptr, nullptr};
+  Band band_;  // that filtered_ holds
   size_t group_size_;
   size_t sample_bytes_ = 0;     // over all encodings
   size_t largest_chunk_ = 0;    // the samples that fit output_; a multiple of 4

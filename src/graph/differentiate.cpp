@@ -118,7 +118,7 @@ Value Differentiator::derive(Id id) {
   }
   if (!varies) return 0.0;
 
-  // The chain rule. A noise or a look-up is differentiated by raising an order in its spec.
+  // The chain rule. A noise, a look-up or a filter is differentiated by raising an order in its spec.
   const Value self(graph_, id);
   switch (node.op) {
     case Op::Add: return d[0] + d[1];
@@ -161,6 +161,16 @@ Value Differentiator::derive(Id id) {
         if (d[axis].is_zero() || spec.nearest) continue;
         if (++spec.axes[axis].order > 4) fail_limit(graph_.place_of(id), "nested derivatives of an image", 4);
         sum = fma(make_node(graph_, Op::Lookup, Type::Float, graph_.intern(spec), x), d[axis], sum);
+      }
+      return sum;
+    }
+    case Op::Filtered: {
+      Value sum = 0.0;
+      for (size_t axis = 0; axis < x.size(); ++axis) {
+        if (d[axis].is_zero()) continue;
+        FilterSpec spec = graph_.filter(node.filter());
+        if (++spec.orders[axis] > 4) fail_limit(graph_.place_of(id), "nested derivatives of a filter", 4);
+        sum = fma(make_node(graph_, Op::Filtered, Type::Float, graph_.intern(spec), x), d[axis], sum);
       }
       return sum;
     }

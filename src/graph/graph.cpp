@@ -156,6 +156,12 @@ LookupIndex Graph::intern(const LookupSpec& spec) {
   return {entry->second};
 }
 
+FilterIndex Graph::intern(const FilterSpec& spec) {
+  const auto [entry, fresh] = filter_numbers_.emplace(spec, static_cast<uint32_t>(filters_.size()));
+  if (fresh) filters_.emplace_back(spec, current.place);
+  return {entry->second};
+}
+
 RoutineIndex Graph::intern(const std::shared_ptr<const Routine>& routine) {
   const auto index = static_cast<size_t>(std::ranges::find(routines_, routine) - routines_.begin());
   if (index == routines_.size()) routines_.push_back(routine);

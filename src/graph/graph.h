@@ -20,6 +20,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "graph/filter_spec.h"
 #include "graph/lookup_spec.h"
 #include "graph/node.h"
 #include "graph/noise_spec.h"
@@ -54,6 +55,8 @@ class Graph {
 
   NoiseIndex intern(const NoiseSpec& spec);
   LookupIndex intern(const LookupSpec& spec);
+  // A new filter takes the current place. It comes after every filter that its sources read.
+  FilterIndex intern(const FilterSpec& spec);
   RoutineIndex intern(const std::shared_ptr<const Routine>& routine);
   const NoiseSpec& spec(const Node& node) const {
     return specs_[node.attribute_of<NoiseIndex>(node.op == Op::Items ? Op::Items : Op::Noise).index];
@@ -64,6 +67,10 @@ class Graph {
   const std::shared_ptr<const Routine>& callee(const Node& call) const {
     return routines_[call.attribute_of<RoutineIndex>(Op::Call).index];
   }
+  const FilterSpec& filter(uint32_t number) const { return filters_.at(number).first; }
+  const Place& place_of_filter(uint32_t number) const { return places[filters_.at(number).second]; }
+  bool has_filters() const { return !filters_.empty(); }
+  bool has(FilterIndex filter) const { return filter.index < filters_.size(); }
   bool has(NoiseIndex noise) const { return noise.index < specs_.size(); }
   bool has(LookupIndex lookup) const { return lookup.index < lookups_.size(); }
   bool has(RoutineIndex routine) const { return routine.index < routines_.size(); }
@@ -90,6 +97,8 @@ class Graph {
   std::map<NoiseSpec, uint32_t> spec_numbers_;
   std::deque<LookupSpec> lookups_;
   std::map<LookupSpec, uint32_t> lookup_numbers_;
+  std::deque<std::pair<FilterSpec, uint32_t>> filters_;  // each with its place
+  std::map<FilterSpec, uint32_t> filter_numbers_;
   std::vector<std::shared_ptr<const Routine>> routines_;
 };
 

@@ -39,6 +39,7 @@ bool LinearAnalysis::has_rates_by_round(const Node& node) const {
 Linear LinearAnalysis::analyse(const Node& node) const {
   const Linear zero{0, {}, true};
   if (node.op == Op::Constant) return {node.number(), {}, true};
+  if (node.reads_filter()) return {};
   if (node.op == Op::Input) return inputs_.contains(node.slot()) ? inputs_.at(node.slot()) : zero;
   const auto arg = [&](size_t i) { return known_[node.args[i]]; };
   const auto constant = [&](size_t i) { return graph_.constant_of(node.args[i]); };

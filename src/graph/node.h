@@ -67,9 +67,15 @@ struct RoutineIndex {
   uint32_t index = 0;
 };
 
+// Of a Filtered node, from Graph::intern. A FilterSample and a FilterProbe keep the number in any graph.
+struct FilterIndex {
+  uint32_t index = 0;
+};
+
 // No alternative has padding or more than 8 bytes, so that nodes are hashed and compared by one word.
-using Attribute = std::variant<std::monostate, ConstantNumber, InputSlot, ResultNumber, Direction, TexelSource,
-                               FieldNumber, RoundCount, StateVariable, NoiseIndex, LookupIndex, RoutineIndex>;
+using Attribute =
+    std::variant<std::monostate, ConstantNumber, InputSlot, ResultNumber, Direction, TexelSource, FieldNumber,
+                 RoundCount, StateVariable, NoiseIndex, LookupIndex, RoutineIndex, FilterIndex>;
 
 // Where a node comes from. Rewrites hand it on to the nodes they make.
 struct Origin {
@@ -93,6 +99,8 @@ struct Node {
   Direction direction() const { return attribute_of<Direction>(Op::Derivative); }
   TexelSource texel_source() const { return attribute_of<TexelSource>(Op::Texel); }
   uint32_t field() const { return attribute_of<FieldNumber>(Op::FieldRead).number; }
+  bool reads_filter() const { return std::holds_alternative<FilterIndex>(attribute); }
+  uint32_t filter() const { return std::get<FilterIndex>(attribute).index; }
   uint32_t round_count() const { return attribute_of<RoundCount>(Op::Round).count; }
   StateRole role() const { return attribute_of<StateVariable>(Op::Carried).role; }
 

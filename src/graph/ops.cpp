@@ -56,12 +56,15 @@ const OpInfo& op_info(Op op) {
       {"carried", 2, Float, Float, ""},
       {"loop", kAnyArity, Float, Float, ""},
       {"field_read", 1, Int, Float, ""},
+      {"filter_sample", 0, Float, Float, ""},
+      {"filter_probe", 6, Float, Float, ""},
       {"fract", 1, Float, Float, ""},
       {"mod", 2, Float, Float, ""},
       {"noise", kAnyArity, Float, Float, ""},
       {"items", kAnyArity, Float, Float, ""},
       {"derivative", 1, Float, Float, ""},
       {"lookup", 2, Float, Float, ""},
+      {"filtered", 3, Float, Float, ""},
       {"texel", 2, Int, Float, ""},
   }};
   return kOps.at(static_cast<size_t>(op));

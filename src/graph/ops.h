@@ -58,7 +58,9 @@ enum class Op : uint8_t {
   Round,  // this and the next two are explained in loop.h
   Carried,
   Loop,
-  FieldRead,  // the float at an index of an input field, read where it lies
+  FieldRead,     // the float at an index of an input field, read where it lies
+  FilterSample,  // a filter's result at this very sample
+  FilterProbe,   // (three cells, three fractions): the same anywhere, blended between its samples
   // Gone once a graph is planned.
   Fract,
   Mod,
@@ -66,7 +68,8 @@ enum class Op : uint8_t {
   Items,  // see items.h
   Derivative,
   Lookup,
-  Texel,  // (column, row) of an input field; an exported shader keeps it
+  Filtered,  // see filter_spec.h
+  Texel,     // (column, row) of an input field; an exported shader keeps it
 };
 
 // The arity of an operation whose routine, spec or state decides how many arguments it has.

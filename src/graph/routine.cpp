@@ -19,8 +19,9 @@ class Scheduler {
     std::ranges::stable_sort(ids, {}, [&](Id id) { return graph_[id].origin.rank; });
     for (const Id id : ids) {
       const Node& node = graph_[id];
-      if (node.args.empty() && node.op != Op::Call) continue;
-      if (node.op == Op::Carried || !is_within(id, open_)) continue;
+      const bool is_given =
+          node.op == Op::Constant || node.op == Op::Input || node.op == Op::Round || node.op == Op::Carried;
+      if (is_given || !is_within(id, open_)) continue;
       if (node.op == Op::Loop) {
         schedule_loop(id);
       } else {
@@ -62,12 +63,16 @@ void note_needs(const Node& node, Routine& routine) {
   routine.last_stage = std::min(routine.last_stage, last_stage_of(node.op));
   if (node.op == Op::Read) routine.reads_pool = true;
   if (node.op == Op::FieldRead) routine.fields_read.insert(node.field());
+  if (node.op == Op::FilterSample) routine.filters_sampled.insert(node.filter());
+  if (node.op == Op::FilterProbe) routine.filters_probed.insert(node.filter());
   if (node.op != Op::Call) return;
 
   const Routine& callee = *routine.graph->callee(node);
   routine.last_stage = std::min(routine.last_stage, callee.last_stage);
   routine.reads_pool = routine.reads_pool || callee.reads_pool;
   routine.fields_read.insert(callee.fields_read.begin(), callee.fields_read.end());
+  routine.filters_probed.insert(callee.filters_probed.begin(), callee.filters_probed.end());
+  NB_ASSERT(callee.filters_sampled.empty());
 }
 
 }  // namespace

@@ -22,9 +22,11 @@ struct Routine {
   // Constants, inputs and a loop's Round and variables are no steps. What a loop does not change stands before it.
   std::vector<Step> steps{};
 
-  // These three take in the routines that it calls.
+  // These take in the routines that it calls.
   bool reads_pool = false;
-  std::set<uint32_t> fields_read{};   // by FieldRead nodes
+  std::set<uint32_t> fields_read{};  // by FieldRead nodes
+  std::set<uint32_t> filters_sampled{};
+  std::set<uint32_t> filters_probed{};
   Stage last_stage = Stage::Planned;  // the last at which all its operations may exist
 };
 

@@ -23,6 +23,9 @@ bool has_right_attribute_kind(const Node& node) {
     case Op::Noise: return std::holds_alternative<NoiseIndex>(attribute);
     case Op::Derivative: return std::holds_alternative<Direction>(attribute);
     case Op::Lookup: return std::holds_alternative<LookupIndex>(attribute);
+    case Op::Filtered:
+    case Op::FilterSample:
+    case Op::FilterProbe: return node.reads_filter();
     case Op::Texel: return std::holds_alternative<TexelSource>(attribute);
     default: return std::holds_alternative<std::monostate>(attribute);
   }
@@ -61,6 +64,7 @@ class NodeVerifier {
       case Op::Round: return require_in_range(node_.type == Type::Int && node_.round_count() > 0);
       case Op::Loop: return check_loop();
       case Op::Items: return check_items();
+      case Op::FilterProbe: return check_probe();
       default: return check_by_table();
     }
   }
@@ -137,6 +141,11 @@ class NodeVerifier {
     require(arg(dims).op == Op::Round, "does not take a round");
   }
 
+  void check_probe() const {
+    for (size_t k = 0; k < node_.args.size(); ++k) require_operand(k, k < 3 ? Type::Int : Type::Float);
+    require_result(Type::Float);
+  }
+
   // For operations whose row of the table gives their types.
   void check_by_table() const {
     const OpInfo& info = op_info(node_.op);
@@ -145,6 +154,7 @@ class NodeVerifier {
 
     if (node_.op == Op::Derivative) require_in_range(static_cast<size_t>(node_.direction()) < kDirections);
     if (node_.op == Op::Texel) require_in_range(node_.texel_source().channel < 4);
+    if (node_.op == Op::Filtered) require_in_range(graph_.has(FilterIndex{node_.filter()}));
     if (node_.op == Op::Lookup) require_in_range(graph_.has(std::get<LookupIndex>(node_.attribute)));
     if (node_.op == Op::Noise) {
       require_in_range(graph_.has(std::get<NoiseIndex>(node_.attribute)));
@@ -167,6 +177,7 @@ Stage last_stage_of(Op op) {
     case Op::Mod:
     case Op::Noise:
     case Op::Items:
+    case Op::Filtered:
     case Op::Lookup: return Stage::Placed;
     case Op::Texel: return Stage::Lowered;
     default: return Stage::Planned;

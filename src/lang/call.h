@@ -6,6 +6,7 @@
 #include "lang/functions.h"
 #include "lang/moments.h"
 #include "lang/syntax.h"
+#include "plan/lattice.h"
 
 namespace nb {
 
@@ -25,6 +26,7 @@ struct Setting {
   std::map<std::string, uint32_t> open_params{};
   bool packed_alpha = false;
   bool is_for_shader = false;
+  FlatImage flat{};
 };
 
 // An input image, or a smaller copy of one, that some call reads.

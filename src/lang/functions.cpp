@@ -29,10 +29,12 @@ std::string Function::signature() const {
 const Functions& all_functions() {
   static const Functions kFunctions = [] {
     const std::vector<std::pair<std::string, Functions>> groups = {
-        {"noise", noise_functions()},  {"fractals", fractal_functions()}, {"patterns", pattern_functions()},
-        {"shapes", shape_functions()}, {"cells", cell_functions()},       {"derivatives", derivative_functions()},
-        {"colour", color_functions()}, {"images", image_functions()},     {"structure", structure_functions()},
-        {"maths", math_functions()},   {"vectors", vector_functions()}};
+        {"noise", noise_functions()},      {"fractals", fractal_functions()},
+        {"patterns", pattern_functions()}, {"shapes", shape_functions()},
+        {"cells", cell_functions()},       {"derivatives", derivative_functions()},
+        {"colour", color_functions()},     {"images", image_functions()},
+        {"filters", filter_functions()},   {"structure", structure_functions()},
+        {"maths", math_functions()},       {"vectors", vector_functions()}};
     Functions all;
     for (const auto& [group, functions] : groups) {
       for (const Function& function : functions) all.emplace_back(function).group = group;

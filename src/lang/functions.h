@@ -87,6 +87,7 @@ Functions cell_functions();
 Functions derivative_functions();
 Functions color_functions();
 Functions image_functions();
+Functions filter_functions();
 Functions structure_functions();
 
 const Functions& all_functions();

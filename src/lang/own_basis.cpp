@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/scoped_value.h"
+#include "graph/filter_sources.h"
 #include "graph/leaves.h"
 #include "lang/move_point.h"
 #include "plan/lower.h"
@@ -28,6 +29,9 @@ Column sample_own_basis(const Call& call, size_t dims) {
 
   // There is no image yet, and so no slope along it.
   const Ids sloped = with_own_slopes(graph, {own_value(call, point, 1).id_in(graph)});
+  if (const std::vector<uint32_t> filters = filters_behind(graph, sloped); !filters.empty())
+    fail(graph.place_of_filter(filters[0]),
+         "a fractal's basis cannot use a filter, which has no value before rendering", "add the octaves up with sum()");
   const Ids placed = graph.rewrite(sloped, [&](Id /*original*/, Node node) {
     return node.op == Op::Derivative ? graph.constant(0) : graph.add(std::move(node));
   });

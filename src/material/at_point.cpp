@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "graph/leaves.h"
+#include "material/filters.h"
 
 namespace nb {
 namespace {
@@ -41,6 +42,10 @@ Values within_first_tile(const SamplingSpec& sampling, Values point) {
 
 Texture place_at_point(const Material& material, const SamplingSpec& sampling, const Values& point) {
   check_point_is_enough(material, sampling.domain);
+  if (!sampling.is_box())
+    refuse_filters(material, "on this surface that needs a texel and not only a point",
+                   "render it, or pick another map with --map");
+  check_filters(material);
   if (!sampling.cross_fades) return place_on(material, sampling, surface_through(sampling, point));
 
   // A fade closes only over one tile and one loop, which is all that a render asks of it.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "graph/filter_sources.h"
 #include "graph/leaves.h"
 #include "image/alpha.h"
 #include "lang/compiler.h"
@@ -43,7 +44,7 @@ Compiled compile_maps(const MaterialSpec& spec, const SamplingSpec& sampling, Ma
   };
   return compile(*material.graph, definitions,
                  {spec.seed, sampling.size, leaf_rates(sampling), spec.directx.value, load_image, spec.open_params,
-                  spec.packed_alpha, spec.is_for_shader});
+                  spec.packed_alpha, spec.is_for_shader, flat_image(material.flat)});
 }
 
 Map describe(const MaterialSpec& spec, const std::string& name, const Term& term, Graph& graph) {
@@ -72,7 +73,7 @@ Map describe(const MaterialSpec& spec, const std::string& name, const Term& term
 
 bool uses_normal(const Material& material) {
   const Graph& graph = *material.graph;
-  return std::ranges::any_of(graph.reachable(material.channels()), [&](Id id) {
+  return std::ranges::any_of(graph.reachable(with_filter_sources(graph, material.channels())), [&](Id id) {
     return graph[id].op == Op::Derivative && graph[id].direction() == Direction::Down;
   });
 }
@@ -81,6 +82,7 @@ bool uses_normal(const Material& material) {
 
 Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling) {
   Material material;
+  material.flat = flat_sampling(sampling);
   if (sampling.positions) material.warnings = sampling.positions->warnings;
 
   // Every map is compiled, so that a mistake shows whichever is asked for.

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "base/assert.h"
+#include "graph/filter_sources.h"
 #include "graph/leaves.h"
+#include "material/filters.h"
 #include "material/view.h"
 
 namespace nb {
@@ -51,24 +53,26 @@ Values MapGraph::add_survey(Survey survey) {
   return results;
 }
 
-Texture place_on(const Material& material, const SamplingSpec& sampling, const Surface& surface) {
+Texture place_on(const Material& material, const SamplingSpec& sampling, const Surface& surface, bool is_flat_image) {
   Texture texture{material, sampling};
   Graph& graph = *texture.graph;
   texture.set_channels(expand_derivatives(graph, material.channels(), surface));
   for (Map& map : texture.maps) map.varies = depends_on_position(graph, map.channels);
+  if (is_flat_image) texture.set_channels(with_filter_samples(graph, texture.channels()));
   texture.set_channels(put_on(graph, texture.channels(), surface));
   return texture;
 }
 
 Texture place(const Material& material, const SamplingSpec& sampling) {
   InputFields fields = material.fields;
-  Texture texture = place_on(material, sampling, surface_of(*material.graph, sampling, fields));
+  Texture texture = place_on(material, sampling, surface_of(*material.graph, sampling, fields), sampling.is_box());
   texture.fields = fields;
   return texture;
 }
 
 Texture make_texture(const MaterialSpec& spec, const SamplingSpec& sampling) {
   const Material material = compile_material(spec, sampling);
+  check_filters(material);
   if (sampling.view != View::None) return make_view(material, spec, sampling);
   return place(make_seamless(material, sampling), sampling);
 }

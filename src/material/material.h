@@ -38,6 +38,7 @@ struct MapGraph {
   std::shared_ptr<Graph> graph = std::make_shared<Graph>();
   std::vector<Map> maps{};
   InputFields fields{};
+  SamplingSpec flat{};  // the box that its filters work on
   std::vector<Survey> surveys{};
   std::vector<Nudge> nudges{};
   std::vector<Message> warnings{};
@@ -70,8 +71,10 @@ Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling
 Material make_seamless(const Material& material, const SamplingSpec& sampling);
 // Works out derivatives, and ties the maps to the sampling's surface.
 Texture place(const Material& material, const SamplingSpec& sampling);
-// The same for a surface of the caller's making, which reads no fields.
-Texture place_on(const Material& material, const SamplingSpec& sampling, const Surface& surface);
+// The same for a surface of the caller's making, which reads no fields. On the flat image itself, filters need no
+// blending.
+Texture place_on(const Material& material, const SamplingSpec& sampling, const Surface& surface,
+                 bool is_flat_image = false);
 
 // All the steps, with the sampling's view if it has one.
 Texture make_texture(const MaterialSpec& spec, const SamplingSpec& sampling);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "graph/filter_sources.h"
 #include "graph/leaves.h"
 #include "material/cross_faded.h"
 
@@ -57,7 +58,10 @@ Material make_seamless(const Material& material, const SamplingSpec& sampling) {
   if (sampling.cross_fades) return cross_faded(material, sampling, axes);
 
   Material tiled = material;
-  tiled.set_channels(tile(*material.graph, material.channels(), material.other_channels, axes, tiled.nudges));
+  Graph& graph = *material.graph;
+  const Ids others = with_filter_sources(graph, material.other_channels);
+  tiled.set_channels(rewrite_through_filters(
+      graph, material.channels(), [&](const Ids& roots) { return tile(graph, roots, others, axes, tiled.nudges); }));
   warn_of_nudges(tiled);
   return tiled;
 }

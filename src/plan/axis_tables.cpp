@@ -26,7 +26,7 @@ Column leaf_column(uint32_t leaf_slot, const Window& window, const Moment& momen
   Column column(count);
   for (size_t i = 0; i < count; ++i) {
     const size_t position = axis == 1 && window.flip_y ? window.size[1] - 1 - (first + i) : first + i;
-    column[i] = static_cast<double>(window.start[axis] + position) + (is_subsample ? offset : 0);
+    column[i] = static_cast<double>(window.number_of(axis, position)) + (is_subsample ? offset : 0);
   }
   return column;
 }
@@ -38,7 +38,8 @@ bool is_supplied(uint32_t leaf_slot, size_t axis) {
 
 }  // namespace
 
-AxisTables::AxisTables(const Plan& plan, const Window& window, const Moment& moment, int threads) : window_(window) {
+AxisTables::AxisTables(const Plan& plan, const Window& window, const Moment& moment, int threads)
+    : window_(window), filters_(moment.filters) {
   static std::atomic<uint64_t> made = 0;
   serial_ = ++made;
 

@@ -1,6 +1,7 @@
 // A plan's tables, worked out for one frame.
 #pragma once
 
+#include "plan/lattice.h"
 #include "plan/plan.h"
 
 namespace nb {
@@ -11,12 +12,20 @@ struct Window {
   Size3 size{1, 1, 1};
   Size3 subsamples{1, 1, 1};
   bool flip_y = false;
+  Index3 shift{};  // added to the start, for a filter's source, which also lies before the image
+
+  int64_t number_of(size_t axis, size_t position) const {
+    return static_cast<int64_t>(start[axis] + position) + shift[axis];
+  }
 };
+
+class FilterReader;
 
 struct Moment {
   double time = 0;
   size_t face = 0;
-  std::vector<double> measured{};  // the leaves from Leaf::Measured on
+  std::vector<double> measured{};   // the leaves from Leaf::Measured on
+  FilterReader* filters = nullptr;  // for a plan that reads any
 };
 
 class AxisTables {
@@ -31,6 +40,10 @@ class AxisTables {
   ~AxisTables() = default;
 
   const Window& window() const { return window_; }
+  FilterReader& filters() const {
+    NB_ASSERT(filters_ != nullptr);
+    return *filters_;
+  }
   // An odd count of cache lines: with a power of two, every table would compete for the same few places in the cache.
   size_t stride(size_t axis) const {
     return (window_.size[axis] + kPadding - 1) / kPadding * kPadding + (axis == 0 ? 9 : 1) * kLineWords;
@@ -50,6 +63,7 @@ class AxisTables {
   void fill(const Plan& plan, const Moment& moment, size_t axis, size_t subsample, size_t first, size_t count);
 
   Window window_;
+  FilterReader* filters_;
   std::array<std::vector<uint32_t>, 3> memory_;
   std::array<std::span<uint32_t>, 3> words_;  // each starts on a cache line
   uint64_t serial_;

@@ -1,5 +1,6 @@
 #include "plan/cross_fade.h"
 
+#include "graph/filter_sources.h"
 #include "plan/opacity.h"
 
 namespace nb {
@@ -18,13 +19,18 @@ Ids one_tile_back(Graph& graph, const Ids& roots, const TileAxis& axis, std::map
   for (const auto& [leaf_slot, shift] : axis.leaf_shifts)
     replacements[make_input(graph, leaf_slot).id()] = (make_input(graph, leaf_slot) - shift).id();
 
-  return graph.rewrite(roots, [&](Id id, Node node) {
-    if (const auto found = replacements.find(id); found != replacements.end()) return found->second;
-    const bool needs_a_sign = node.op == Op::Sqrt || node.op == Op::Log2 || node.op == Op::Pow;
-    if (needs_a_sign && node.args != graph[id].args)
-      node.args[0] = defined_argument(node.op, values_in(graph, node.args)).id_in(graph);
-    return graph.add(node);
-  });
+  const auto moved = [&](const Ids& ids) {
+    return graph.rewrite(ids, [&](Id id, Node node) {
+      if (const auto found = replacements.find(id); found != replacements.end()) return found->second;
+      const bool needs_a_sign = node.op == Op::Sqrt || node.op == Op::Log2 || node.op == Op::Pow;
+      if (needs_a_sign && node.args != graph[id].args)
+        node.args[0] = defined_argument(node.op, values_in(graph, node.args)).id_in(graph);
+      return graph.add(node);
+    });
+  };
+
+  // A filter can be read at another place, but another time needs another filter.
+  return axis.axis == kTimeAxis ? rewrite_through_filters(graph, roots, moved) : moved(roots);
 }
 
 Values cross_fade(const FadeCopy& own, const FadeCopy& earlier, Value progress, bool has_opacity) {

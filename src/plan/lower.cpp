@@ -47,6 +47,7 @@ class Lowerer {
       case Op::Lookup:
         return look_up(graph_.lookup_spec(node), {x(0), x(1)},
                        [&](TexelSource source, const Values& at) { return read_texel(source, at); });
+      case Op::Filtered: return probe(node);
       case Op::Texel: return read_texel(node.texel_source(), {x(0), x(1)});
       case Op::Call:
         for (const uint32_t field : graph_.callee(node)->fields_read) count_field(field);
@@ -60,6 +61,17 @@ class Lowerer {
       default: break;
     }
     return {graph_, graph_.add(std::move(node))};
+  }
+
+  Value probe(const Node& filtered) {
+    NB_ASSERT(mode_ != Lowering::Shader);
+    Values args(6);
+    for (size_t axis = 0; axis < 3; ++axis) {
+      const Value place(graph_, filtered.args[axis]);
+      args[axis] = to_int(floor(place));
+      args[3 + axis] = place - floor(place);
+    }
+    return make_node(graph_, Op::FilterProbe, Type::Float, filtered.attribute, args);
   }
 
   // Within a loop, only the fraction of a large argument goes through float32.

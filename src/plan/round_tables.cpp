@@ -49,7 +49,7 @@ bool RoundDependence::is_all_it_has(Id id) {
 RoundDependence::Source RoundDependence::source_of(Id id) const {
   const Node& node = graph_[id];
   const bool has_other_source = node.op == Op::Input || node.op == Op::Carried || node.op == Op::Items ||
-                                node.op == Op::FieldRead ||
+                                node.op == Op::FieldRead || node.reads_filter() ||
                                 (node.op == Op::Call && !graph_.callee(node)->fields_read.empty());
   const auto has_more = [&](Id arg) { return known_[arg] == Source::More; };
   if (has_other_source || graph_.open_rounds(id).size() > 1 || std::ranges::any_of(node.args, has_more))

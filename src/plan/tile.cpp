@@ -78,6 +78,7 @@ class Tiler {
   }
 
   Id tile_node(Node node) {
+    if (node.op == Op::Filtered) return tile_filtered(node);
     if (node.op == Op::Noise || node.op == Op::Items) return tile_noise(node);
     const std::optional<double> period = period_of(node);
     if (!period || *period == 0) return follow(node);
@@ -99,6 +100,19 @@ class Tiler {
   std::optional<double> period_of(const Node& node) const {
     if (node.op == Op::Sin || node.op == Op::Cos) return 1;
     return node.op == Op::Mod ? graph_.constant_of(node.args[1]) : std::nullopt;
+  }
+
+  // A filter repeats as the image does.
+  Id tile_filtered(Node node) {
+    const FilterSpec& spec = graph_.filter(node.filter());
+    for (size_t axis = 0; axis < 3 && node.args != spec.own_point; ++axis) {
+      if (spec.periods[axis] > 0) {
+        node.args[axis] = nudger_.to_whole_units(node.args[axis], static_cast<double>(spec.periods[axis]));
+      } else {
+        require_equal_shifts(motions_[node.args[axis]].shift, {}, graph_.current_place(), "does not repeat");
+      }
+    }
+    return graph_.add(node);
   }
 
   Id tile_noise(Node node) {

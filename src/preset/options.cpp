@@ -132,7 +132,7 @@ const std::vector<RenderOption>& render_options() {
       {"sampling", kSampling, Word, "", "Whether samples lie at the centres of texels, or reach the corners of the box",
        [](J j, R r) { r.corners = as_choice(j, kSamplings) == 1; }, kSamplings},
       {"plane", kSampling, Word, "", "Which way a slice cuts the solid",
-       [](J j, R r) { r.plane = static_cast<Plane>(as_choice(j, kPlanes)); }, kPlanes},
+       [](J j, R r) { r.plane = static_cast<CutPlane>(as_choice(j, kPlanes)); }, kPlanes},
       {"rotate", kSampling, Numbers, "RX,RY,RZ", "Degrees about x, then y, then z, through the origin",
        [](J j, R r) { r.rotate = as_point(j, 3, "RX,RY,RZ"); }},
       {"region", kSampling, Numbers, "X,Y[,Z],W,H[,D]", "Only these samples of the whole, bit for bit", set_region},

@@ -13,7 +13,7 @@
 
 namespace nb {
 
-enum class Plane : uint8_t { Xy, Xz, Yz };
+enum class CutPlane : uint8_t { Xy, Xz, Yz };
 
 struct Region {
   Size3 start{};
@@ -33,7 +33,7 @@ struct Request {
   Point origin{};
   std::vector<double> extent{1};
   bool corners = false;
-  Plane plane = Plane::Xy;
+  CutPlane plane = CutPlane::Xy;
   Point rotate{};
   std::optional<Region> region{};
   size_t samples = 1;

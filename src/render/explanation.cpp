@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cpu/cpu_backend.h"
+#include "engine/filter_fields.h"
 
 namespace nb {
 namespace {
@@ -53,11 +54,50 @@ Json plan_json(const PlanPass& pass, const char* kind, const KernelSet& kernels)
        {"faces", sampling.faces},
        {"frames", sampling.frames},
        {"fields", fields},
+       {"filters_sampled", plan.body->filters_sampled.size()},
+       {"filters_probed", plan.body->filters_probed.size()},
        {"steps", plan.body->steps.size()},
        {"loops", static_cast<size_t>(std::ranges::count(plan.body->steps, Step::Kind::LoopBegin, &Step::kind))},
        {"axis_tables", Json::array_of(tables)},
        {"noise_table_bytes", plan.pool.size() * sizeof(uint32_t)},
        {"noises", noises_json(plan, kernels)}});
+}
+
+// Each comes after those that it reads.
+void add_filter_passes(const PassGraph& graph, const DeviceSpec& device, Json& passes) {
+  const FilterFields fields(graph, device);
+  const FilterPasses& filtering = graph.filtering;
+  std::map<uint32_t, std::string> names;
+  std::set<size_t> listed_sources;
+
+  const std::function<std::string(const FilterInput&)> listed = [&](const FilterInput& input) {
+    if (!input.filter) {
+      const PlanPass& pass = filtering.sources[input.source].pass;
+      if (!listed_sources.insert(input.source).second) return pass.name;
+      for (const auto* read : {&pass.plan->body->filters_sampled, &pass.plan->body->filters_probed}) {
+        for (const uint32_t filter : *read) listed({filter});
+      }
+      PlanPass widened = pass;
+      const Box home = fields.home_of_source(input.source);
+      widened.sampling.window.size = {home.size(0), home.size(1), home.size(2)};
+      passes.items.push_back(plan_json(widened, "source", *device.kernels));
+      return pass.name;
+    }
+
+    if (names.contains(*input.filter)) return names[*input.filter];
+    const FilterPass& pass = filtering.filters.at(*input.filter);
+    Words inputs;
+    std::ranges::transform(pass.inputs, std::back_inserter(inputs), listed);
+    const std::string name =
+        (pass.spec.orders != Orders{} ? "slope" : pass.spec.name()) + " " + std::to_string(names.size() + 1);
+    passes.items.push_back(Json::object({{"name", name},
+                                         {"kind", "filter"},
+                                         {"expr", pass.place.excerpt()},
+                                         {"inputs", Json::array_of(inputs)},
+                                         {"kept_bytes", static_cast<size_t>(fields.bytes_of_filter(*input.filter))}}));
+    return names[*input.filter] = name;
+  };
+  for (const auto& entry : filtering.filters) listed({entry.first});
 }
 
 Json mips_json(const MipPasses& mips, const std::string& file) {
@@ -78,6 +118,7 @@ Json explain_passes(const Render& render) {
   const RenderPasses planned = render.passes();
   const KernelSet& kernels = *render.spec().device.kernels;
   Json passes = Json::array();
+  add_filter_passes(planned.graph, render.spec().device, passes);
   for (const Reduction& reduction : planned.graph.reductions) {
     Json& pass = passes.items.emplace_back(plan_json(reduction.pass, "reduction", kernels));
     pass.add("runs", reduction.spans_frames ? "once, over every frame" : "for each frame");

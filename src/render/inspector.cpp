@@ -34,10 +34,10 @@ bool are_all(const Bytes& sample, const uint8_t* samples, size_t count, const En
 
 }  // namespace
 
-Inspector::Inspector(const Texture& texture, const PlanPass& pass, const std::vector<StoredMap>& stored)
-    : texture_(texture) {
+Inspector::Inspector(const Texture& texture, const Run& run, const std::vector<StoredMap>& stored)
+    : texture_(texture), filters_(run.filters()) {
   for (const StoredMap& entry : stored)
-    watched_.push_back({entry.encoding, pass.encodings.at(entry.encoding), *entry.map});
+    watched_.push_back({entry.encoding, run.samples().encodings.at(entry.encoding), *entry.map});
 }
 
 void Inspector::deliver(const RenderedBand& rendered) {
@@ -69,7 +69,10 @@ void Inspector::fail_not_finite(const RenderedBand& rendered, const Watched& wat
   if (sampling.faces > 1) where += " of face " + kFaceNames[rendered.face];
   if (sampling.is_animated) where += " of frame " + std::to_string(rendered.frame);
   fail(watched.map.place, "the map " + quote(watched.map.name) + " is NaN or infinite, first at sample " + where,
-       "look for a division by 0, or sqrt, log or a fractional power of a negative number");
+       filters_.was_read_too_far()
+           ? "a filter was read more than 8 images from this one, or at a point that is NaN; --tile repeats it without "
+             "end"
+           : "look for a division by 0, or sqrt, log or a fractional power of a negative number");
 }
 
 std::optional<Message> Inspector::warning(const Watched& watched) const {

@@ -1,13 +1,14 @@
 // Watches the samples go by for NaN, clipping and blank images.
 #pragma once
 
+#include "engine/run.h"
 #include "render/passes.h"
 
 namespace nb {
 
 class Inspector : public BandReader {
  public:
-  Inspector(const Texture& texture, const PlanPass& pass, const std::vector<StoredMap>& stored);
+  Inspector(const Texture& texture, const Run& run, const std::vector<StoredMap>& stored);
 
   // Fails at the first sample that is NaN or infinite.
   void deliver(const RenderedBand& rendered) override;
@@ -27,6 +28,7 @@ class Inspector : public BandReader {
   std::optional<Message> warning(const Watched& watched) const;
 
   const Texture& texture_;
+  const FilterFields& filters_;
   std::vector<Watched> watched_;
   size_t samples_ = 0;
 };

@@ -5,6 +5,7 @@
 #include "graph/leaves.h"
 #include "render/channel_list.h"
 #include "render/dither.h"
+#include "render/filter_passes.h"
 
 namespace nb {
 namespace {
@@ -34,6 +35,7 @@ class PassBuilder {
     add_range_pass(targets);
     for (const Target& target : targets) add_target(target);
     passes_.graph.samples = channels_.pass("samples", sampling_);
+    passes_.graph.filtering = filter_passes(texture_, passes_.graph);
     return std::move(passes_);
   }
 
@@ -137,6 +139,7 @@ RenderPasses passes_for_floats(const Texture& texture) {
   ChannelList list(texture);
   for (const Map& map : texture.maps) passes.stored.push_back({list.add(map, map.channels, {}), &map});
   passes.graph = {survey_passes(texture), list.pass("samples", texture.sampling)};
+  passes.graph.filtering = filter_passes(texture, passes.graph);
   return passes;
 }
 

@@ -21,7 +21,7 @@ Picture render_picture(const PictureSpec& spec) {
 
   const RenderPasses passes = passes_for_floats(texture);
   Run run(passes.graph, spec.device, picture.warnings);
-  Inspector inspector(texture, run.samples(), passes.stored);
+  Inspector inspector(texture, run, passes.stored);
   Collector collector(run.samples());
   run.sweep({&inspector, &collector});
 

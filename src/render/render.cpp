@@ -59,7 +59,7 @@ Outcome Render::run(const RunOptions& options) const {
     return *outcome.drafts.emplace_back(
         std::make_unique<OutputFile>(options.scratch.empty() ? path : options.scratch / "noisebake-check", seeks));
   };
-  Inspector inspector(texture_, run.samples(), planned.stored);
+  Inspector inspector(texture_, run, planned.stored);
   std::vector<BandReader*> readers = {&inspector};
   std::deque<Sink> sinks;
   for (size_t k = 0; k < targets_.size(); ++k) {

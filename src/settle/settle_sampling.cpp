@@ -5,7 +5,7 @@
 namespace nb {
 namespace {
 
-std::array<Point, 3> image_axes(Plane plane, const Point& degrees) {
+std::array<Point, 3> image_axes(CutPlane plane, const Point& degrees) {
   constexpr std::array<Size3, 3> kCuts = {Size3{0, 1, 2}, Size3{0, 2, 1}, Size3{1, 2, 0}};
   std::array<Point, 3> axes{};
   for (size_t axis = 0; axis < 3; ++axis) {
@@ -85,7 +85,7 @@ void choose_box(const Request& request, SamplingSpec& sampling) {
   for (size_t axis = 0; axis < 3; ++axis)
     sampling.extent[axis] =
         axis < extent.size() ? extent[axis] : extent[0] * sampling.intervals(axis) / sampling.intervals(0);
-  sampling.axes = image_axes(sampling.domain == Domain::Flat ? request.plane : Plane::Xy, request.rotate);
+  sampling.axes = image_axes(sampling.domain == Domain::Flat ? request.plane : CutPlane::Xy, request.rotate);
 }
 
 void choose_tiling(const Request& request, SamplingSpec& sampling) {

@@ -15,6 +15,7 @@ LEVELS = [
     {"noise", "codegen", "analysis", "terminal", "module"},
     {"plan"},
     {"lang", "cpu", "gpu", "domain"},
+    {"filter"},
     {"preset", "engine"},
     {"material", "output"},
     {"render"},

@@ -128,7 +128,7 @@ def usual_dims(name):
 
 
 def every_call():
-    """One call of each function in the table that gives a float, safe for p in the unit cube."""
+    """One call of each function of a point in the table that gives a float, safe for p in the unit cube."""
     special = {
         "sum": "sum(k, 3, x * k) + sum(k, 200, fbm(p * 2 + k, octaves=6) * 0.01)",
         "least": "least(k, 200, 0.5 * sin(x * y + k * 0.001) + 0.1 * noise(p + k * 0.001))",
@@ -177,6 +177,6 @@ def every_call():
             calls[name] = f"{name}(x, y, 0.7).g"
         elif function["group"] in ("fractals", "patterns") and name != "stripes":
             calls[name] = f"{name}(p * 2, octaves=3)"
-        elif name not in ("image", "map"):
+        elif name not in ("image", "map") and function["group"] != "filters":
             calls[name] = f"{name}({scalars}).x"
     return calls

@@ -1,0 +1,34 @@
+#include "filter/filters.h"
+
+#include "filter/blur.h"
+#include "filter/separable.h"
+
+namespace nb {
+
+Plane make_filter(FieldGraph& graph, const FilterSpec& spec, const std::vector<Plane>& inputs) {
+  const Plane value = inputs.at(0);
+  switch (spec.kind) {
+    case FilterKind::Raster: return value;
+    case FilterKind::Blur: return blurred(graph, value, spec.lengths, spec.angle);
+    case FilterKind::Curvature: return curvature_of(graph, value, spec.lengths[0]);
+
+    case FilterKind::Occlusion: break;
+
+    case FilterKind::Distance:
+    case FilterKind::Grow:
+    case FilterKind::Shrink: break;
+
+    case FilterKind::Smear:
+    case FilterKind::Levels:
+    case FilterKind::Equalize: break;
+  }
+  throw BrokenInvariant("no filter of the kind " + spec.name());
+}
+
+Plane differenced(FieldGraph& graph, Plane input, const Orders& orders) {
+  const std::array<std::vector<float>, 5> by_order = {
+      {{}, {-0.5F, 0, 0.5F}, {1, -2, 1}, {-0.5F, 1, 0, -1, 0.5F}, {1, -4, 6, -4, 1}}};
+  return convolved(graph, input, {by_order.at(orders[0]), by_order.at(orders[1]), by_order.at(orders[2])});
+}
+
+}  // namespace nb
