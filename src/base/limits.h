@@ -39,6 +39,7 @@ constexpr size_t kLookupWords = size_t{3} << 28;
 constexpr size_t kAxisTableWords = size_t{1} << 28;
 constexpr size_t kFilters = 1000;
 constexpr int64_t kFilterReach = 1 << 20;  // in samples
+constexpr int64_t kTurnedBlur = 4096;      // the same
 constexpr uint64_t kFilterBytes = uint64_t{2} << 30;
 constexpr uint64_t kSamplesPastEdges = uint64_t{1} << 32;
 constexpr uint64_t kHeldBytes = uint64_t{8} << 30;

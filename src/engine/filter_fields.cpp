@@ -20,7 +20,7 @@ FilterFields::FilterFields(const PassGraph& passes, const DeviceSpec& device,
   // The limit is judged for one thread, so that it is the same on every machine.
   Demands demands = demands_of(passes);
   refuse_excess(graph_.costs(demands));
-  demands.rows_at_once *= device.threads;
+  demands.threads = device.threads;
   costs_ = graph_.costs(demands);
   graph_.settle(costs_, on_made);
 
@@ -82,8 +82,8 @@ Demands FilterFields::demands_of(const PassGraph& passes) {
     const size_t rows = device_.kind == DeviceSpec::Kind::Cpu
                             ? strip_rows(window.size[0])
                             : std::max(strip_rows(window.size[0]), (size_t{1} << 20U) / window.size[0]);
-    demands.rows_at_once =
-        std::max(demands.rows_at_once, static_cast<int64_t>(std::min(rows, window.size[1]) * window.subsamples[1]));
+    demands.band_rows =
+        std::max(demands.band_rows, static_cast<int64_t>(std::min(rows, window.size[1]) * window.subsamples[1]));
   }
   return demands;
 }

@@ -17,6 +17,7 @@ struct Reading {
   double at_once = 0;  // the most that one reader takes in a step
   size_t readers = 0;
   bool is_probed = false;
+  bool is_read_ahead = false;  // by a coarser field, for which each thread may be somewhere else
 };
 
 // Along a tiled axis, whatever crosses an edge needs the whole period.
@@ -35,10 +36,19 @@ Box with_height(Box box, size_t axis, double height) {
   return box;
 }
 
+// A filter copies what it needs for a page. A source, whose pages are whole rows, reads a block at a time.
+double scratch_bytes(const Field& field, const Index3& page_size, Box page) {
+  if (page_size[0] == Field::kWholeRow) return 0;
+  for (size_t axis = 0; axis < 3; ++axis) page.end[axis] = std::min(page.end[axis], page.first[axis] + page_size[axis]);
+  double samples = 0;
+  for (const Need& need : field.needs(page)) samples += need.box.vast_count();
+  return samples * sizeof(float);
+}
+
 class ReadingInference {
  public:
   ReadingInference(const FlatImage& image, const Demands& demands) : image_(image), sweep_(image.lattice.dims() - 1) {
-    const auto step = static_cast<double>(demands.rows_at_once);
+    const auto step = static_cast<double>(demands.band_rows * demands.threads);
     for (const Need& need : demands.sampled) {
       const double height =
           image.lattice.is_volume ? 1 + std::ceil(step / static_cast<double>(need.box.size(1))) : step;
@@ -65,7 +75,7 @@ class ReadingInference {
       const Field& input = *for_home[k].field;
       const double scale = field.lattice().spacing[sweep_] / input.lattice().spacing[sweep_];
       const auto at_once = static_cast<double>(for_step[k].box.size(sweep_));
-      note(input, {for_home[k].box, for_span[k].box, own.advance * scale, at_once, 1, own.is_probed});
+      note(input, {for_home[k].box, for_span[k].box, own.advance * scale, at_once, 1, own.is_probed, scale > 1});
     }
     for (Field* probed : field.probes()) note_probe(*probed);
     return own;
@@ -78,8 +88,13 @@ class ReadingInference {
 
   void note(const Field& field, const Reading& more) {
     Reading& all = readings_[&field];
-    all = {all.home.joined(more.home),          all.span.joined(more.span), std::max(all.advance, more.advance),
-           std::max(all.at_once, more.at_once), all.readers + more.readers, all.is_probed || more.is_probed};
+    all = {all.home.joined(more.home),
+           all.span.joined(more.span),
+           std::max(all.advance, more.advance),
+           std::max(all.at_once, more.at_once),
+           all.readers + more.readers,
+           all.is_probed || more.is_probed,
+           all.is_read_ahead || more.is_read_ahead};
   }
 
   const FlatImage& image_;
@@ -116,10 +131,12 @@ std::vector<FieldGraph::Cost> FieldGraph::costs(const Demands& demands) const {
                                        static_cast<double>(reading.home.size(sweep)));
     };
     const double least = bytes_for(reading.at_once);
+    const double ahead = reading.is_read_ahead ? bytes_for(reading.at_once * demands.threads) : 0;
     const double wanted = reading.is_probed     ? kAmpleBytes
                           : reading.readers > 1 ? bytes_for(static_cast<double>(reading.span.size(sweep)))
                                                 : 0;
-    costs[k] = {reading.home, least, std::max({least, std::min(wanted, kAmpleBytes), kTriflingBytes})};
+    costs[k] = {reading.home, least + scratch_bytes(field, field.page_size_, reading.home),
+                std::max({least, std::min(std::max(wanted, ahead), kAmpleBytes), kTriflingBytes})};
   }
   return costs;
 }

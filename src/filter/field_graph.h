@@ -12,7 +12,8 @@ namespace nb {
 struct Demands {
   std::vector<Need> sampled{};  // swept from the top
   std::vector<Field*> probed{};
-  int64_t rows_at_once = 1;  // by all threads together
+  int64_t band_rows = 1;
+  int threads = 1;
 };
 
 class FieldGraph {
@@ -35,8 +36,8 @@ class FieldGraph {
 
   struct Cost {
     Box home{};
-    double least_bytes = 0;  // with less, pages would be made over and over
-    double bytes = 0;
+    double least_bytes = 0;  // to make a page, and to keep so many that they are not made over and over
+    double bytes = 0;        // of the pages that it keeps
   };
   // One for each field.
   std::vector<Cost> costs(const Demands& demands) const;

@@ -29,9 +29,11 @@ void check_filters(const MapGraph& maps) {
     if (lattice.is_volume && !spec.works_in_volumes())
       fail(graph.place_of_filter(number), spec.name() + " works on images, and not in volumes", "give --size WxH");
     for (size_t axis = 0; axis < lattice.dims(); ++axis) {
-      if (std::max(std::abs(spec.lengths[0]), std::abs(spec.lengths[axis])) >
-          limits::kFilterReach * lattice.spacing[axis])
+      const double samples = std::max(std::abs(spec.lengths[0]), std::abs(spec.lengths[axis])) / lattice.spacing[axis];
+      if (samples > limits::kFilterReach)
         fail_limit(graph.place_of_filter(number), "the reach of a filter, in samples", limits::kFilterReach);
+      if (spec.angle != 0 && samples > limits::kTurnedBlur)
+        fail_limit(graph.place_of_filter(number), "the sigma of a turned blur, in samples", limits::kTurnedBlur);
     }
   }
 }
