@@ -34,6 +34,19 @@ def test_a_render(name, options):
     assert contents("4") == contents("1")
 
 
+@pytest.mark.parametrize(
+    "options", ["--size 600x900 --tile xy", "--size 300x700 --frames 2 --atlas 2x1", "--size 40x40x40"]
+)
+def test_filters(options):
+    """Threads make one another's pages."""
+    expression = (
+        "h = noise(p * 5, t); at(blur(h, 0.05), warp(p, 0.1, octaves=1)) + levels(h) * distance_to(h + 0.5, 0.1)"
+    )
+    for threads in (1, 4):
+        run("render", "-e", expression, *options.split(), "--threads", threads, "-o", f"{threads}/a.npy")
+    assert contents("4") == contents("1")
+
+
 def test_faults_found_by_several_threads():
     job = ["render", "-e", "sqrt(0.5 - x * y)", "--size", "300x700", "-o", "a.png", "--threads"]
     assert run(*job, 4, code=2).stderr == run(*job, 1, code=2).stderr

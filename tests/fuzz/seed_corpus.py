@@ -19,6 +19,7 @@ calls += [
     "scatter(p.xy * 4, q, id, c = p.xy - q / 4; vec4(at(noise(p), c), q, fill(circle(q, id))), combine=over, count=2)",
     "greatest(i, 400, scatter(p * 3 + i, q, id, sum(j, 999, noise(q * j + id)), combine=sum, empty=map(value)))",
     "bricks(p.xy * 5, bond=basket, feature=center) + hexagons(p.xy, feature=id) * cracks(p.xy, depth=3)",
+    "h = noise(p * 3); normal(at(blur(h, 0.1 * y, limit=0.1), p.yx) + smear(h, p.xy, limit=0.2) * equalize(h))",
     "x > .5 && !y ? #fa0.rgb ^ 2 : -vec3(uv % t, 1e3)",
 ]
 presets = [path.read_text() for path in (Path(__file__).parents[2] / "presets").iterdir() if path.stat().st_size < 900]

@@ -47,6 +47,9 @@ bool print_hashes() {
       "normal(iterate(v, x * y, 99, v + 0.01 * noise(v, x)) + least(k, 300, sin(x * k) + y * noise(k * 0.3)))",
       "scatter(p.xy * 5, q, id, vec4(q, id, fill(star(q, 5, 0.9, 0.4))), combine=over, count=2)",
       "scatter(p * 5, q, id, vec2(id - length(q), random(id)))",
+      "f = noise(p * 5); vec4(blur(f, 0.05), blur(f, 0.3), curvature(f, 0.05), at(blur(f, 0.1 * x, limit=0.1), p.yx))",
+      "f = noise(p * 5); vec4(occlusion(f * 0.1, 0.3), distance_to(f + 0.5, 0.2), grow(f, 0.1), levels(f))",
+      "f = noise(p * 5); vec3(smear(f, vec2(0.1, 0.2)), smear(f, vec2(f, 0.1), limit=0.3), equalize(f))",
       "vec4(bricks(p * 5, bond=herringbone), hexagons(p * 5), weave(p * 9, feature=height), cracks(p * 2))"};
   for (const Function& function : all_functions()) {
     for (size_t dims = 1; function.noise && dims <= function.noise->max_dims; ++dims) {
