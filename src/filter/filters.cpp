@@ -1,7 +1,9 @@
 #include "filter/filters.h"
 
 #include "filter/blur.h"
+#include "filter/levels.h"
 #include "filter/separable.h"
+#include "filter/smear.h"
 
 namespace nb {
 
@@ -19,8 +21,10 @@ Plane make_filter(FieldGraph& graph, const FilterSpec& spec, const std::vector<P
     case FilterKind::Shrink: break;
 
     case FilterKind::Smear:
-    case FilterKind::Levels:
-    case FilterKind::Equalize: break;
+      if (spec.flow.empty()) return smeared_straight(graph, value, spec.lengths, spec.combine);
+      return smeared_along(graph, value, {inputs.at(1), inputs.at(2), spec.lengths[0]}, spec.combine);
+    case FilterKind::Levels: return levelled(graph, value);
+    case FilterKind::Equalize: return equalized(graph, value);
   }
   throw BrokenInvariant("no filter of the kind " + spec.name());
 }
