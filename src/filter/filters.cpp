@@ -2,6 +2,7 @@
 
 #include "filter/blur.h"
 #include "filter/levels.h"
+#include "filter/occlusion.h"
 #include "filter/separable.h"
 #include "filter/smear.h"
 
@@ -14,7 +15,7 @@ Plane make_filter(FieldGraph& graph, const FilterSpec& spec, const std::vector<P
     case FilterKind::Blur: return blurred(graph, value, spec.lengths, spec.angle);
     case FilterKind::Curvature: return curvature_of(graph, value, spec.lengths[0]);
 
-    case FilterKind::Occlusion: break;
+    case FilterKind::Occlusion: return occlusion_of(graph, value, spec.lengths[0]);
 
     case FilterKind::Distance:
     case FilterKind::Grow:
