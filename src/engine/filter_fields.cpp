@@ -144,7 +144,7 @@ double FilterFields::planned_samples(size_t frames) const {
 
 double FilterFields::bytes_of_filter(uint32_t filter) const {
   double bytes = 0;
-  for (size_t k = 0; k < costs_.size(); ++k) bytes += owners_[k] == filter ? costs_[k].bytes : 0;
+  for (size_t k = 0; k < costs_.size(); ++k) bytes += owners_[k] == filter ? costs_[k].likely_bytes : 0;
   return bytes;
 }
 

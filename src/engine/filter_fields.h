@@ -24,7 +24,7 @@ class FilterFields : public FilterReader {
 
   // Over so many frames, if each sample is made once.
   double planned_samples(size_t frames) const;
-  // The most that its own fields keep.
+  // What its own fields are likely to keep.
   double bytes_of_filter(uint32_t filter) const;
   // The samples that are expected to be read.
   Box home_of_source(size_t source) const;

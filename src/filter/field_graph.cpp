@@ -5,8 +5,9 @@
 namespace nb {
 namespace {
 
-// What a field may take beyond the least, so that none of it is made twice.
+// What one field and what all may take beyond the least, so that nothing is made twice.
 constexpr double kAmpleBytes = 256 << 20;
+constexpr double kAllAmpleBytes = 1 << 30;
 constexpr double kTriflingBytes = 1 << 20;
 
 // How a field is read. Heights count along the axis of the sweep, in the field's own samples.
@@ -43,6 +44,16 @@ double scratch_bytes(const Field& field, const Index3& page_size, Box page) {
   double samples = 0;
   for (const Need& need : field.needs(page)) samples += need.box.vast_count();
   return samples * sizeof(float);
+}
+
+void share_ample_bytes(std::vector<FieldGraph::Cost>& costs) {
+  const auto extra = [](const FieldGraph::Cost& cost) { return std::max(cost.likely_bytes - cost.least_bytes, 0.0); };
+  double total = 0;
+  for (const FieldGraph::Cost& cost : costs) total += extra(cost);
+  if (total <= kAllAmpleBytes) return;
+  for (FieldGraph::Cost& cost : costs) {
+    if (extra(cost) > 0) cost.bytes = cost.likely_bytes = cost.least_bytes + extra(cost) * kAllAmpleBytes / total;
+  }
 }
 
 class ReadingInference {
@@ -135,9 +146,11 @@ std::vector<FieldGraph::Cost> FieldGraph::costs(const Demands& demands) const {
     const double wanted = reading.is_probed     ? kAmpleBytes
                           : reading.readers > 1 ? bytes_for(static_cast<double>(reading.span.size(sweep)))
                                                 : 0;
-    costs[k] = {reading.home, least + scratch_bytes(field, field.page_size_, reading.home),
-                std::max({least, std::min(std::max(wanted, ahead), kAmpleBytes), kTriflingBytes})};
+    const double bytes = std::max({least, std::min(std::max(wanted, ahead), kAmpleBytes), kTriflingBytes});
+    costs[k] = {reading.home, least + scratch_bytes(field, field.page_size_, reading.home), bytes,
+                std::min(bytes, whole)};
   }
+  share_ample_bytes(costs);
   return costs;
 }
 

@@ -36,8 +36,9 @@ class FieldGraph {
 
   struct Cost {
     Box home{};
-    double least_bytes = 0;  // to make a page, and to keep so many that they are not made over and over
-    double bytes = 0;        // of the pages that it keeps
+    double least_bytes = 0;   // to make a page, and to keep so many that they are not made over and over
+    double bytes = 0;         // the most that its pages may take
+    double likely_bytes = 0;  // the same, if nothing is read beyond its home
   };
   // One for each field.
   std::vector<Cost> costs(const Demands& demands) const;
