@@ -1,7 +1,9 @@
 #include "filter/filters.h"
 
 #include "filter/blur.h"
+#include "filter/distance.h"
 #include "filter/levels.h"
+#include "filter/morphology.h"
 #include "filter/occlusion.h"
 #include "filter/separable.h"
 #include "filter/smear.h"
@@ -17,9 +19,9 @@ Plane make_filter(FieldGraph& graph, const FilterSpec& spec, const std::vector<P
 
     case FilterKind::Occlusion: return occlusion_of(graph, value, spec.lengths[0]);
 
-    case FilterKind::Distance:
-    case FilterKind::Grow:
-    case FilterKind::Shrink: break;
+    case FilterKind::Distance: return distance_to(graph, value, spec.lengths[0]);
+    case FilterKind::Grow: return grown(graph, value, spec.lengths[0]);
+    case FilterKind::Shrink: return shrunk(graph, value, spec.lengths[0]);
 
     case FilterKind::Smear:
       if (spec.flow.empty()) return smeared_straight(graph, value, spec.lengths, spec.combine);
