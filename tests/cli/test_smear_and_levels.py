@@ -62,9 +62,10 @@ def test_a_long_line_leaves_the_image(combine):
     )
 
 
-def test_a_line_may_cross_a_tile_thousands_of_times():
-    found = field(f"smear(1 + {SMOOTH}, vec2(9000.3, 7000.1))", 64, "--tile", "xy")
-    np.testing.assert_allclose(found, 1, atol=0.001)
+def test_a_line_may_cross_a_tile_many_times():
+    """The line passes 250.7 waves."""
+    found = field(f"smear({SMOOTH}, vec2(90.3, 70.1))", 128, "--tile", "xy")
+    np.testing.assert_allclose(found, np.sinc(250.7) * smooth(X + 90.3 / 2, Y + 70.1 / 2), atol=2e-5)
 
 
 @pytest.mark.parametrize("combine", COMBINES)
