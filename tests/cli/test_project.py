@@ -79,6 +79,7 @@ def test_links_lead_somewhere(page):
     [
         "README.md",
         "docs/tutorial.md",
+        "docs/ageing.md",
         "docs/presets.md",
         "docs/language.md",
         "docs/recipes.md",

@@ -110,6 +110,15 @@ def recipes() -> None:
             save_sheet(f"recipes/{name}.jpg", [picture(*job), picture(*job, "--view", "flat")])
 
 
+def ageing() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        steps = []
+        for name, text in re.findall(r"```jsonc\n// (\S+)\n(.*?)```", Path("ageing.md").read_text(), re.S):
+            Path(folder, name).write_text(text)
+            steps.append(picture(Path(folder, name), "--size", 280, "--samples", 3, "--view", "flat"))
+    save_sheet("ageing.jpg", steps)
+
+
 def illustrations() -> None:
     best = ["marble", "wood", "onyx", "pine", "marble_black_gold", "planks", "lava", "granite"]
     flat = [picture(name, "--size", 300, "--samples", 3) for name in best[:4]]
@@ -158,5 +167,6 @@ if __name__ == "__main__":
     gallery()
     shapes()
     recipes()
+    ageing()
     illustrations()
     cells()
