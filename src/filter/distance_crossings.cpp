@@ -142,13 +142,13 @@ void CrossingStore::find_crossed_edges(const Box& own, const Box& support, const
   edges_.clear();
   const bool is_volume = mask_.lattice().is_volume;
   const uint32_t own_columns = (1U << own.size(0)) - 1;
-  for (uint8_t z = 0; z < own.size(2); ++z) {
-    for (uint8_t y = 0; y < own.size(1); ++y) {
+  for (uint32_t z = 0; z < own.size(2); ++z) {
+    for (uint32_t y = 0; y < own.size(1); ++y) {
       const uint32_t* const row = &above_[(is_volume ? z + 1U : 0) * height + y + 1];
       const std::array<uint32_t, 3> next = {*row >> 1U, row[1], is_volume ? row[height] : *row};
-      for (uint8_t axis = 0; axis < 3; ++axis) {
+      for (uint32_t axis = 0; axis < 3; ++axis) {
         for (uint32_t crossed = (*row ^ next[axis]) >> 1U & own_columns; crossed != 0; crossed &= crossed - 1)
-          edges_.push_back({{static_cast<uint8_t>(std::countr_zero(crossed)), y, z}, axis});
+          edges_.push_back({{static_cast<uint32_t>(std::countr_zero(crossed)), y, z}, axis});
       }
     }
   }
@@ -165,7 +165,7 @@ void CrossingStore::place_crossings(const Box& support, const float* samples, fl
   const size_t count = edges_.size();
   for (const Edge& edge : edges_) {
     const float* from = samples;
-    for (size_t axis = 0; axis < Dims; ++axis) from += (edge.sample[axis] + 1) * strides[axis];
+    for (size_t axis = 0; axis < Dims; ++axis) from += std::ptrdiff_t{edge.sample[axis] + 1} * strides[axis];
     const std::ptrdiff_t along = strides[edge.axis];
     const float* const to = from + along;
     const double share = share_to_level(from[-along], *from, *to, to[along]);

@@ -47,8 +47,8 @@ class CrossingStore {
  private:
   // Between a sample of the cell and the next along the axis.
   struct Edge {
-    std::array<uint8_t, 3> sample;
-    uint8_t axis;
+    std::array<uint32_t, 3> sample;
+    uint32_t axis;
   };
 
   void find_crossed_edges(const Box& own, const Box& support, const float* samples);
