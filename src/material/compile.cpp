@@ -7,6 +7,7 @@
 #include "graph/leaves.h"
 #include "image/alpha.h"
 #include "lang/compiler.h"
+#include "material/derived_maps.h"
 
 namespace nb {
 namespace {
@@ -47,8 +48,8 @@ Compiled compile_maps(const MaterialSpec& spec, const SamplingSpec& sampling, Ma
                   spec.packed_alpha, spec.is_for_shader, flat_image(material.flat)});
 }
 
-Map describe(const MaterialSpec& spec, const std::string& name, const Term& term, Graph& graph) {
-  const MapDefinition& definition = spec.preset->maps.at(name);
+Map describe(const MaterialSpec& spec, const std::string& name, const MapDefinition& definition, const Term& term,
+             Graph& graph) {
   const MapType own_type = definition.type.value_or(term.type);
   const bool is_overridden = spec.type.value && contains(spec.maps, name);
   const MapType type = is_overridden ? spec.type.value.value_or(own_type) : own_type;
@@ -89,16 +90,28 @@ Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling
   const Compiled compiled = compile_maps(spec, sampling, material);
   for (const UsedImage& used : compiled.images) material.fields.push_back({used.name, used.pixels});
 
-  // Keep those that are wanted.
+  Material defined = material;
   auto term = compiled.maps.begin();
   bool has_normal_map = false;
-  for (const auto& entry : spec.preset->maps) {
-    const bool is_wanted = contains(spec.maps, entry.first);
-    has_normal_map = has_normal_map || (is_wanted && term->type == MapType::Normal);
-    const Map map = describe(spec, entry.first, *term++, *material.graph);
-    if (is_wanted) material.maps.push_back(map);
-    if (!is_wanted)
+  for (const auto& [name, definition] : spec.preset->maps) {
+    has_normal_map = has_normal_map || (contains(spec.maps, name) && term->type == MapType::Normal);
+    defined.maps.push_back(describe(spec, name, definition, *term++, *material.graph));
+  }
+
+  // Keep those that are wanted, and add those that follow from them.
+  for (const Map& map : defined.maps) {
+    if (contains(spec.maps, map.name)) {
+      material.maps.push_back(map);
+    } else {
       material.other_channels.insert(material.other_channels.end(), map.channels.begin(), map.channels.end());
+    }
+  }
+  for (const std::string& name : kDerivedMaps) {
+    if (!contains(spec.maps, name) || defined.find(name) != nullptr) continue;
+    const DerivedMap derived = derive_map(name, defined, spec);
+    MapDefinition definition;
+    definition.expr.place = derived.place;
+    material.maps.push_back(describe(spec, name, definition, derived.term, *material.graph));
   }
 
   if (!has_normal_map && !uses_normal(material)) spec.directx.demand.refuse("nothing that is written uses normal()");

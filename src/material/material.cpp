@@ -24,6 +24,11 @@ const Map* MapGraph::find(const std::string& name) const {
   return found != maps.end() ? &*found : nullptr;
 }
 
+Value MapGraph::first_channel(const std::string& name, Value otherwise) const {
+  const Map* const map = find(name);
+  return map != nullptr ? Value(*graph, map->channels[0]) : otherwise;
+}
+
 Ids MapGraph::channels() const {
   Ids ids;
   for (const Map& map : maps) ids.insert(ids.end(), map.channels.begin(), map.channels.end());

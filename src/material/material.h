@@ -44,6 +44,7 @@ struct MapGraph {
   std::vector<Message> warnings{};
 
   const Map* find(const std::string& name) const;
+  Value first_channel(const std::string& name, Value otherwise) const;
   // Those of each map in turn.
   Ids channels() const;
   void set_channels(const Ids& ids);

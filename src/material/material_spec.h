@@ -11,7 +11,10 @@ struct MaterialSpec {
   std::map<std::string, Parameter> params{};
   std::shared_ptr<InputImages> images{};  // copies of the spec share them, so each is loaded once
   // Under a view: the map that gives its colour, or "" for none; and then the others that it reads, where they exist.
+  // One that the preset does not define is derived, if it can be.
   Words maps{};
+  Place map_place{};
+  double own_extent = 1;  // the width of the preset's own box, whichever box is rendered
   uint64_t seed = 0;
   bool packed_alpha = false;
   Chosen<bool> directx{};

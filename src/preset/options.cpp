@@ -160,7 +160,8 @@ const std::vector<RenderOption>& render_options() {
       {"set", kInputs, Pairs, "NAME=VALUE", "Override a parameter: 3, 1,2,3, #a0522d or true"},
       {"image", kInputs, Pairs, "NAME=FILE", "Swap one of the preset's input images"},
       {"map", kLook, Word, "NAME",
-       "Which map; of several, each holds for the outputs after it. all puts each in a layer of one EXR",
+       "Which map, or a derived occlusion, curvature or orm; of several, each holds for the outputs after it. all puts "
+       "each in a layer of one EXR",
        [](J j, R r) { r.map = as_word(j); }},
       {"type", kLook, Word, "", "Override the map's type",
        [](J j, R r) { r.type = static_cast<MapType>(as_choice(j, kMapTypeNames)); }, kMapTypeNames},

@@ -23,6 +23,8 @@ MaterialSpec settle_material(const Job& job, const Words& maps);
 OutputSpec settle_output(const Job& job, const SamplingSpec& sampling);
 DeviceSpec settle_device(const Request& request);
 
+// Fails unless the preset defines the map, or it is one of those that are derived.
+std::string map_named(const Preset& preset, const Text& name);
 // The map that is meant when only one can be: --map, else the only one, else "color".
 std::string chosen_map(const Job& job);
 

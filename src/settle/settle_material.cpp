@@ -1,24 +1,37 @@
 #include "settle/settle.h"
 
+#include "material/derived_maps.h"
+
 namespace nb {
 namespace {
 
+bool has_relief(const Preset& preset) { return preset.maps.contains("height") || preset.maps.contains("normal"); }
+
 // A material that is only a relief is shown in plain grey.
 Words maps_in_view(const Job& job) {
-  const Words names = keys_of(job.preset->maps);
-  const bool is_only_relief = !contains(names, "color") && (contains(names, "height") || contains(names, "normal"));
+  const bool is_only_relief = !job.preset->maps.contains("color") && has_relief(*job.preset);
   return {job.request.map.empty() && is_only_relief ? "" : chosen_map(job), "height", "normal", "roughness",
           "metallic"};
 }
 
 }  // namespace
 
+std::string map_named(const Preset& preset, const Text& name) {
+  if (preset.maps.contains(name.value) || contains(kDerivedMaps, name.value)) return name.value;
+  Words names = keys_of(preset.maps);
+  for (const std::string& derived : has_relief(preset) ? kDerivedMaps : Words{}) {
+    if (!contains(names, derived)) names.push_back(derived);
+  }
+  fail(name.place, "unknown map " + quote(name.value), suggest_or_list(name.value, names));
+}
+
 std::string chosen_map(const Job& job) {
   const Words names = keys_of(job.preset->maps);
   const std::string& wanted = job.request.map;
-  if (contains(names, wanted)) return wanted;
-  if (!wanted.empty() && (names.size() > 1 || job.request.demanded.contains("map")))
-    fail(job.request.place_of("map"), "unknown map " + quote(wanted), suggest_or_list(wanted, names));
+  // A manifest's default gives way to a preset's only map, unless the preset can meet it.
+  const bool holds = names.size() > 1 || job.request.demanded.contains("map") ||
+                     (contains(kDerivedMaps, wanted) && has_relief(*job.preset));
+  if (!wanted.empty() && holds) return map_named(*job.preset, {wanted, job.request.place_of("map")});
   if (names.size() == 1) return names[0];
   if (!contains(names, "color")) {
     fail({}, "this preset has several maps, and none is called color",
@@ -33,6 +46,8 @@ MaterialSpec settle_material(const Job& job, const Words& maps) {
                     .params = job.params,
                     .images = std::make_shared<InputImages>(job.images),
                     .maps = maps,
+                    .map_place = request.place_of("map"),
+                    .own_extent = job.preset->request.extent[0],
                     .seed = request.seed,
                     .packed_alpha = request.packed_alpha,
                     .directx = {request.directx, request.demand("normals")},

@@ -48,11 +48,7 @@ std::map<std::string, std::string> labels_of(const Job& job) {
 }
 
 std::string map_for(const Job& job, const Output& output) {
-  if (!output.map) return chosen_map(job);
-  const std::string& name = output.map->value;
-  if (!job.preset->maps.contains(name))
-    fail(output.map->place, "unknown map " + quote(name), suggest_or_list(name, keys_of(job.preset->maps)));
-  return name;
+  return output.map ? map_named(*job.preset, *output.map) : chosen_map(job);
 }
 
 std::string recipe_of(const Job& job, const std::string& map) {
