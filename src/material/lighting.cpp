@@ -1,14 +1,27 @@
-// Highlights use the GGX distribution (Walter et al. 2007) with Kelemen's visibility term (2001).
+// The studio is blurred in closed form, so a sample needs one look along its mirror direction and one along its normal.
+// Reflectance follows Schlick's approximation (1994).
 #include "material/lighting.h"
 
 namespace nb {
 namespace {
 
-struct Light {
+// How much a non-metal mirrors, seen head on.
+constexpr double kPlainReflectance = 0.04;
+constexpr double kFloor = 0.1;
+constexpr double kCeiling = 0.3;
+
+struct SoftBox {
   Values toward;
-  Values color;
-  double width;  // the least roughness that its highlight shows
+  std::array<double, 2> half_size;  // across and upright, in radians
+  Values radiance;
 };
+
+// A key above on the left, a strip on the right, and a broad, dim fill beside the camera.
+std::array<SoftBox, 3> soft_boxes() {
+  return {SoftBox{normalized({-0.55, -0.6, -0.58}), {0.23, 0.155}, {15.4, 15.0, 14.2}},
+          SoftBox{normalized({0.9, -0.1, -0.15}), {0.1, 0.55}, {2.7, 3.0, 3.5}},
+          SoftBox{normalized({0.1, 0.35, -1.0}), {0.75, 0.45}, {0.36, 0.36, 0.36}}};
+}
 
 // Leaves shadows and mid-tones alone, and eases the rest toward 1.
 Value shoulder(Value level) {
@@ -16,40 +29,66 @@ Value shoulder(Value level) {
   return level - excess + excess / fma(excess, 4.0, 1.0);
 }
 
-// What a metal mirrors: a bright ceiling over a dark floor, whose horizon blurs with roughness.
-Value room_seen_in(const Values& normal, Value rough) {
-  const Value up = 2.0 * normal[2] * normal[1];
-  const Value above = saturate(fma(up + 0.1, 0.5 / fma(rough, 2.0, 0.04), 0.5));
-  return fma(cubic_fade(above), 0.58, 0.11);
+// A step from -0.5 to 0.5, blurred by a lobe with the long tails of GGX.
+Value soft_edge(Value offset, Value blur) { return offset * 0.5 / sqrt(fma(offset, offset, blur * blur)); }
+
+// How much of a lobe around the direction the box fills. It is a rectangle in its own stereographic map of the sphere.
+Value share_in_lobe(const SoftBox& box, const Values& direction, Value blur) {
+  const Values across = normalized(cross(box.toward, {0.0, 1.0, 0.0}));
+  const std::array<Values, 2> axes = {across, cross(box.toward, across)};
+  const Value stretch = 2.0 / max(1e-3, dot(direction, box.toward) + 1.0);
+  // These factors make up for what the map shrinks, so that the box gives about the same light at any blur.
+  Value share = stretch * fma(blur, 0.4, 1.0);
+  for (size_t k = 0; k < 2; ++k) {
+    const Value place = dot(direction, axes[k]) * stretch;
+    share = share * (soft_edge(place + box.half_size[k], blur) - soft_edge(place - box.half_size[k], blur));
+  }
+  // Right behind, the map has no place, and the box does not show.
+  return share * saturate(fma(dot(direction, box.toward), 8.0, 7.9));
+}
+
+// What a white, matte surface gives back.
+Values matte_light(const Values& normal) {
+  Values light(3, lerp(kFloor, kCeiling, fma(normal[1], -0.5, 0.5)));
+  for (const SoftBox& box : soft_boxes()) {
+    // A box sets gradually.
+    const Value cosine = dot(normal, box.toward);
+    const double area = 4 * box.half_size[0] * box.half_size[1];
+    const Value facing = (cosine + sqrt(fma(cosine, cosine, area / 12))) * 0.5;
+    light = add_scaled(box.radiance, facing * (area / kPi), light);
+  }
+  return light;
+}
+
+// What a perfect metal gives back. At its roughest it is matte.
+Values mirrored_light(const Values& normal, Value roughness, const Values& matte) {
+  const Values direction = add_scaled(normal, normal[2] * -2.0, {0.0, 0.0, 1.0});
+  const Value alpha = roughness * roughness;
+  const Value blur = fma(alpha, 2.0, 0.008);
+  Values light(3, lerp(kFloor, kCeiling, soft_edge(-direction[1], blur) + 0.5));
+  for (const SoftBox& box : soft_boxes()) light = add_scaled(box.radiance, share_in_lobe(box, direction, blur), light);
+  for (size_t k = 0; k < 3; ++k) light[k] = lerp(light[k], matte[k], cubic_fade(alpha));
+  return light;
 }
 
 }  // namespace
 
 Values lit(const Finish& finish, const Values& normal) {
-  const std::array<Light, 2> lights = {Light{{-0.55, -0.6, -0.58}, {1.06, 1.03, 0.97}, 0.05},
-                                       Light{{0.85, 0.1, -0.35}, {0.2, 0.22, 0.26}, 0.1}};
-  const Value rough = saturate(finish.roughness);
+  const Value roughness = saturate(finish.roughness);
   const Value metal = saturate(finish.metallic);
-  const Values matte = scaled(finish.albedo, 1.0 - metal);
-  const Values mirror = scaled(finish.albedo, metal);
-  const Value sky = fma(normal[1], -0.06, 0.13);
+  const Values matte = matte_light(normal);
+  const Values mirrored = mirrored_light(normal, roughness, matte);
+
+  // Toward the rim everything mirrors more, the less so the rougher it is. What is mirrored is not also scattered.
   const Value grazing = saturate(1.0 + normal[2]);
-  const Value sheen = fma(grazing * grazing * grazing * grazing, (1.0 - rough) * 0.5, 0.02) * sky;
-  Values color = add_scaled(mirror, room_seen_in(normal, rough), add_scaled(matte, sky, Values(3, sheen)));
-  for (const Light& light : lights) {
-    const Values toward = normalized(light.toward);
-    const Values half = normalized({toward[0], toward[1], toward[2] - 1.0});
-    const Value facing = max(0.0, dot(normal, toward));
-    const Value alpha = min(1.0, fma(rough, rough, light.width));
-    const Value aligned = saturate(dot(normal, half));
-    const Value spread = alpha / fma(aligned * aligned, fma(alpha, alpha, -1.0), 1.0);
-    const Value highlight = spread * spread * (0.25 / (half[2] * half[2]));
-    for (size_t k = 0; k < 3; ++k) {
-      const Value reflectance = fma(1.0 - metal, 0.04, mirror[k]);
-      color[k] = fma(fma(highlight, reflectance, matte[k]), facing * light.color[k], color[k]);
-    }
+  const Value rim = grazing * grazing * grazing * grazing * grazing * (1.0 - roughness) * (1.0 - roughness);
+  const Value scattered = (1.0 - metal) * (1.0 - lerp(kPlainReflectance, 1.0, rim));
+  Values color;
+  for (size_t k = 0; k < 3; ++k) {
+    const Value reflectance = lerp(lerp(kPlainReflectance, finish.albedo[k], metal), 1.0, rim);
+    const Value open = fma(reflectance, mirrored[k], scattered * finish.albedo[k] * matte[k]);
+    color.push_back(shoulder(open * saturate(finish.occlusion)));
   }
-  for (Value& channel : color) channel = shoulder(channel);
   return color;
 }
 

@@ -1,4 +1,4 @@
-// A small studio: a key light, a fill light and a sky.
+// A small studio: three soft boxes, between a bright ceiling and a dark floor.
 #pragma once
 
 #include "graph/value.h"
@@ -9,6 +9,7 @@ struct Finish {
   Values albedo;
   Value roughness;
   Value metallic;
+  Value occlusion;  // 1 in the open
 };
 
 // Linear colour, below 1. The normal is in the camera's space: x right, y down, z away.
