@@ -29,9 +29,8 @@ std::vector<Message> check(const Order& order) {
     return {};
   }
   const Job job = make_job_to_inspect(order);
-  if (job.preset->maps.empty())
-    return compile_material(settle_material(job, {}), settle_sampling(job.request)).warnings;
-  Texture texture = make_texture(settle_material(job, keys_of(job.preset->maps)), settle_sampling(job.request));
+  if (job.preset->maps.empty()) return compile_material(settle_material(job, {}), settle_sampling(job)).warnings;
+  Texture texture = make_texture(settle_material(job, keys_of(job.preset->maps)), settle_sampling(job));
   passes_for_floats(texture);  // planning has limits of its own
   if (const auto warning = precision_warning(texture)) texture.warnings.push_back(*warning);
   return texture.warnings;

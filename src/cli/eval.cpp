@@ -30,7 +30,7 @@ Exit run_eval(const Invocation& invocation) {
   if (points == nullptr) fail({}, "eval needs --at X,Y,Z");
   const Job job = make_job(invocation.order());
   const PictureSpec spec = settle_picture(job);
-  const Material material = make_seamless(compile_material(spec.material, spec.sampling), spec.sampling);
+  const Material material = lay_out(compile_material(spec.material, spec.sampling), spec.material, spec.sampling);
   warn(invocation, material.warnings);
   std::string text;
   Json results = Json::array();

@@ -28,7 +28,7 @@ Exit run_export(const Invocation& invocation) {
   const Job job = make_job(invocation.order());
   check_outputs(job, {table, output});
   const Words maps = job.request.map.empty() ? keys_of(job.preset->maps) : Words{chosen_map(job)};
-  const Shader shader = export_shader(settle_material(job, maps), settle_sampling(job.request),
+  const Shader shader = export_shader(settle_material(job, maps), settle_sampling(job),
                                       is_glsl ? Language::Glsl : Language::OpenCl, is_glsl && table != nullptr);
   if (table != nullptr && shader.table.empty())
     fail(table->place(), "this option would have no effect: it is for GLSL that reads a look-up table");

@@ -141,12 +141,20 @@ Ids expand_derivatives(Graph& graph, const Ids& roots, const Surface& surface) {
   });
 }
 
+// They take the last slots before the measured numbers, far beyond those of any parameters.
+Values facing_leaves(Graph& graph) {
+  const uint32_t first = slot_of(Leaf::Measured) - 3;
+  return {make_input(graph, first), make_input(graph, first + 1), make_input(graph, first + 2)};
+}
+
 Ids put_on(Graph& graph, const Ids& roots, const Surface& surface) {
+  const Values facing = surface.facing ? *surface.facing : cross(surface.tangents[1], surface.tangents[0]);
   std::map<Id, Id> replacements;
   for (size_t axis = 0; axis < 3; ++axis) {
     replacements[leaf(graph, Leaf::Position, axis).id()] = surface.position[axis].id_in(graph);
     replacements[leaf(graph, Leaf::Uv, axis).id()] = surface.uv[axis].id_in(graph);
     replacements[leaf(graph, Leaf::Index, axis).id()] = surface.index[axis].id_in(graph);
+    replacements[facing_leaves(graph)[axis].id()] = facing[axis].id_in(graph);
   }
   Ids placed = graph.substitute(roots, replacements);
   if (surface.covered) {

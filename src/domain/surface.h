@@ -14,6 +14,7 @@ struct Surface {
   std::array<Values, 3> tangents{};  // orthonormal: along the rows, across them and downward, and into the depth
   Values uv_rates{};                 // how fast each component of uv grows along its tangent
   std::optional<Value> shear{};      // how fast u grows along the second tangent, where columns are oblique to rows
+  std::optional<Values> facing{};    // the unit normal, where it is not the one that the first two tangents give
   std::optional<Value> covered{};    // where this fails, every map is 0
 
   // From one sample to the next along each axis of the image, how much these grow: the sample's number, uv and p.
@@ -35,7 +36,9 @@ Values place_in_solid(const SamplingSpec& sampling, const Values& offset);
 
 // Replaces each Derivative node by the arithmetic that computes it.
 Ids expand_derivatives(Graph& graph, const Ids& roots, const Surface& surface);
-// Replaces p, uv and index by the surface's.
+// Inputs that stand for the surface's unit normal, in the solid. It points to where the image is seen from.
+Values facing_leaves(Graph& graph);
+// Replaces p, uv, index and the normal by the surface's.
 Ids put_on(Graph& graph, const Ids& roots, const Surface& surface);
 
 // The domains, a file for each. A `local` point is measured from the origin, along the image's axes.

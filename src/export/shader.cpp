@@ -27,7 +27,7 @@ Slots open_parameters(MaterialSpec spec, const SamplingSpec& sampling) {
        ++entry, slot += 4) {
     try {
       open[entry->first] = slot;
-      make_seamless(compile_material(spec, sampling), sampling);
+      lay_out(compile_material(spec, sampling), spec, sampling);
     } catch (const Error&) {
       open.erase(entry->first);
     }
@@ -37,7 +37,7 @@ Slots open_parameters(MaterialSpec spec, const SamplingSpec& sampling) {
 
 // The maps as functions of the point p, the time and the open parameters.
 Texture shader_texture(const MaterialSpec& spec, const SamplingSpec& sampling) {
-  const Material material = make_seamless(compile_material(spec, sampling), sampling);
+  const Material material = lay_out(compile_material(spec, sampling), spec, sampling);
   refuse_filters(material, "a shader sees one point at a time",
                  "render the map to a texture, or pick another with --map");
   Graph& graph = *material.graph;
@@ -234,7 +234,7 @@ class Exporter {
 Shader export_shader(MaterialSpec spec, const SamplingSpec& sampling, Language language, bool table_apart) {
   spec.is_for_shader = true;
   // A mistake in the preset ends the export here, and not once for each parameter that is tried.
-  make_seamless(compile_material(spec, sampling), sampling);
+  lay_out(compile_material(spec, sampling), spec, sampling);
   spec.open_params = open_parameters(spec, sampling);
   return Exporter(spec, shader_texture(spec, sampling), language).run(table_apart);
 }

@@ -17,12 +17,20 @@ bool needs_the_image_axes(const Node& node) {
 void check_point_is_enough(const Material& material, Domain domain) {
   if (domain != Domain::Positions && domain != Domain::Cubemap) return;
   const Graph& graph = *material.graph;
+  const char* const surface = domain == Domain::Cubemap ? "cube map" : "position map";
+  const Id facing = facing_leaves(*material.graph)[0].id();
   for (const Map& map : material.maps) {
-    if (std::ranges::none_of(graph.reachable(map.channels), [&](Id id) { return needs_the_image_axes(graph[id]); }))
-      continue;
+    const Ids needed = graph.reachable(map.channels);
+    if (std::ranges::binary_search(needed, facing)) {
+      fail(map.place,
+           "the map " + quote(map.name) + " is laid on from three sides, and on a " + surface +
+               " a point does not tell which way the surface faces",
+           "render it, or pick another map with --map");
+    }
+    if (std::ranges::none_of(needed, [&](Id id) { return needs_the_image_axes(graph[id]); })) continue;
     fail(map.place,
-         "the map " + quote(map.name) + " uses uv, index, normal(), fwidth() or fill(), which on a " +
-             (domain == Domain::Cubemap ? "cube map" : "position map") + " need a texel and not only a point",
+         "the map " + quote(map.name) + " uses uv, index, normal(), fwidth() or fill(), which on a " + surface +
+             " need a texel and not only a point",
          "render it, or pick another map with --map");
   }
 }
@@ -42,9 +50,6 @@ Values within_first_tile(const SamplingSpec& sampling, Values point) {
 
 Texture place_at_point(const Material& material, const SamplingSpec& sampling, const Values& point) {
   check_point_is_enough(material, sampling.domain);
-  if (!sampling.is_box())
-    refuse_filters(material, "on this surface that needs a texel and not only a point",
-                   "render it, or pick another map with --map");
   check_filters(material);
   if (!sampling.cross_fades) return place_on(material, sampling, surface_through(sampling, point));
 

@@ -12,17 +12,12 @@
 namespace nb {
 namespace {
 
-// On a curved surface, the spacing near its middle stands for all of it.
 std::map<uint32_t, Linear> leaf_rates(const SamplingSpec& sampling) {
-  const auto width = static_cast<double>(sampling.size[0]);
-  const double curved = sampling.positions                    ? sampling.positions->spacing
-                        : sampling.domain == Domain::Equirect ? kTau / width
-                                                              : 2 * sampling.extent[0] / width;
   std::map<uint32_t, Linear> rates;
   for (size_t axis = 0; axis < (sampling.is_volume || !sampling.is_box() ? 3 : 2); ++axis) {
     for (size_t k = 0; k < 3; ++k)
       rates[slot_of(Leaf::Position, k)].rate[axis] =
-          sampling.axes[axis][k] * (sampling.is_box() ? sampling.step(axis) : curved);
+          sampling.axes[axis][k] * (sampling.is_box() ? sampling.step(axis) : surface_spacing(sampling));
     if (axis == 2 && !sampling.is_volume) continue;
     rates[slot_of(Leaf::Uv, axis)].rate[axis] = 1 / sampling.intervals(axis);
     rates[slot_of(Leaf::Index, axis)].rate[axis] = 1;
@@ -69,7 +64,8 @@ Map describe(const MaterialSpec& spec, const std::string& name, const MapDefinit
           .dtype = definition.dtype,
           .place = definition.expr.place,
           .has_opacity = has_alpha(type, term.size()) && !spec.packed_alpha,
-          .measures_range = spec.measures_range && type == MapType::Data};
+          .measures_range = spec.measures_range && type == MapType::Data,
+          .holds_normal = term.size() >= 3 && (own_type == MapType::Normal || type == MapType::Normal)};
 }
 
 bool uses_normal(const Material& material) {
@@ -86,8 +82,8 @@ Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling
   material.flat = flat_sampling(sampling);
   if (sampling.positions) material.warnings = sampling.positions->warnings;
 
-  // Every map is compiled, so that a mistake shows whichever is asked for.
-  const Compiled compiled = compile_maps(spec, sampling, material);
+  // Every map is compiled, so that a mistake shows whichever is asked for. By uv, it is the flat image that is sampled.
+  const Compiled compiled = compile_maps(spec, spec.projection == Projection::Uv ? material.flat : sampling, material);
   for (const UsedImage& used : compiled.images) material.fields.push_back({used.name, used.pixels});
 
   Material defined = material;

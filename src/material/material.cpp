@@ -9,15 +9,12 @@
 #include "material/view.h"
 
 namespace nb {
-namespace {
 
 bool depends_on_position(const Graph& graph, const Ids& roots) {
   return std::ranges::any_of(graph.reachable(roots), [&](Id id) {
     return graph[id].op == Op::Input && graph[id].slot() < slot_of(Leaf::Time);
   });
 }
-
-}  // namespace
 
 const Map* MapGraph::find(const std::string& name) const {
   const auto found = std::ranges::find(maps, name, &Map::name);
@@ -79,7 +76,7 @@ Texture make_texture(const MaterialSpec& spec, const SamplingSpec& sampling) {
   const Material material = compile_material(spec, sampling);
   check_filters(material);
   if (sampling.view != View::None) return make_view(material, spec, sampling);
-  return place(make_seamless(material, sampling), sampling);
+  return place(lay_out(material, spec, sampling), sampling);
 }
 
 }  // namespace nb

@@ -1,6 +1,6 @@
 // From a preset to maps that a renderer can run.
 //
-//     MaterialSpec -compile-> Material -make_seamless-> Material -place, or view-> Texture
+//     MaterialSpec -compile-> Material -lay_out-> Material -place, or view-> Texture
 //
 // Each step leaves its argument as it was. All share one graph, which only ever grows. No step renders: what must be
 // known about a whole image is asked for as a Survey, which the engine answers later.
@@ -22,6 +22,7 @@ struct Map {
   Place place{};
   bool has_opacity = false;     // its last channel weights the others when they are filtered
   bool measures_range = false;  // `range` gives way to the one that its samples have
+  bool holds_normal = false;    // in tangent space, even if it is written as another type
   bool varies = false;          // in a Texture: its expression depends on where the sample lies
 };
 
@@ -66,10 +67,17 @@ struct Texture : MapGraph {
   SamplingSpec sampling{};
 };
 
+bool depends_on_position(const Graph& graph, const Ids& roots);
+
 // Expressions see the sampling only through `size`, and through what they leave out as too fine for it.
 Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling);
 // Closes the maps along the axes that tile, and in time for a loop.
 Material make_seamless(const Material& material, const SamplingSpec& sampling);
+// How those channels get onto the surface. On a box it is always Solid.
+Projection projection_of(const Material& material, const Ids& channels, const MaterialSpec& spec,
+                         const SamplingSpec& sampling);
+// Makes the maps seamless, and projects those that are not carved from the solid.
+Material lay_out(const Material& material, const MaterialSpec& spec, const SamplingSpec& sampling);
 // Works out derivatives, and ties the maps to the sampling's surface.
 Texture place(const Material& material, const SamplingSpec& sampling);
 // The same for a surface of the caller's making, which reads no fields. On the flat image itself, filters need no

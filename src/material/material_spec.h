@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/demand.h"
+#include "domain/projection.h"
 #include "material/input_images.h"
 
 namespace nb {
@@ -17,6 +18,7 @@ struct MaterialSpec {
   double own_extent = 1;  // the width of the preset's own box, whichever box is rendered
   uint64_t seed = 0;
   bool packed_alpha = false;
+  std::optional<Projection> projection{};  // else each map gets the one that it needs
   Chosen<bool> directx{};
   Chosen<bool> displace{};
 

@@ -12,6 +12,7 @@ namespace {
 const Words kSamplings = {"centers", "corners"};
 const Words kPlanes = {"xy", "xz", "yz"};
 const Words kDomains = {"flat", "equirect", "cubemap"};
+const Words kProjections = {"solid", "triplanar", "uv"};
 const Words kConventions = {"opengl", "directx"};
 const Words kAlphas = {"opacity", "packed"};
 const Words kViews = {"ball", "cube", "flat"};
@@ -147,6 +148,9 @@ const std::vector<RenderOption>& render_options() {
        [](J j, R r) { r.positions = as_path(j, r); }},
       {"padding", kSampling, Number, "N", "Fill this many texels around the islands of a position map (all)",
        [](J j, R r) { r.padding = as_samples(j, 0); }},
+      {"projection", kSampling, Word, "",
+       "How a texture gets onto a sphere, a mesh or a view (solid, but triplanar for a map that uses a filter)",
+       [](J j, R r) { r.projection = static_cast<Projection>(as_choice(j, kProjections)); }, kProjections},
       {"seed", kSampling, Number, "N", "Any 64-bit integer (0)", set_seed},
       {"normals", kSampling, Word, "", "Whether green points up or down the image",
        [](J j, R r) { r.directx = as_choice(j, kConventions) == 1; }, kConventions},

@@ -7,7 +7,7 @@
 
 #include "base/demand.h"
 #include "base/files.h"
-#include "domain/sampling_spec.h"
+#include "domain/projection.h"
 #include "image/layout.h"
 #include "preset/json.h"
 
@@ -45,6 +45,7 @@ struct Request {
   Domain domain = Domain::Flat;
   fs::path positions{};
   std::optional<size_t> padding{};
+  std::optional<Projection> projection{};
   uint64_t seed = 0;
   std::string seed_text = "0";
   bool directx = false;

@@ -3,7 +3,7 @@
 namespace nb {
 
 RenderSpec settle_render(const Job& job) {
-  const SamplingSpec sampling = settle_sampling(job.request);
+  const SamplingSpec sampling = settle_sampling(job);
   const OutputSpec output = settle_output(job, sampling);
   Words written;
   for (const NamedOutput& named : output.outputs) written.insert(written.end(), named.maps.begin(), named.maps.end());
@@ -12,7 +12,7 @@ RenderSpec settle_render(const Job& job) {
 
 PictureSpec settle_picture(const Job& job) {
   const Words maps = job.request.view == View::None ? Words{chosen_map(job)} : Words{};
-  return {settle_sampling(job.request), settle_material(job, maps), settle_device(job.request)};
+  return {settle_sampling(job), settle_material(job, maps), settle_device(job.request)};
 }
 
 }  // namespace nb

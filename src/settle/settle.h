@@ -17,7 +17,7 @@ RenderSpec settle_render(const Job& job);
 PictureSpec settle_picture(const Job& job);
 
 // This loads the position map, which brings its own size.
-SamplingSpec settle_sampling(const Request& request);
+SamplingSpec settle_sampling(const Job& job);
 // `maps` are those that are written. A view has its own.
 MaterialSpec settle_material(const Job& job, const Words& maps);
 OutputSpec settle_output(const Job& job, const SamplingSpec& sampling);

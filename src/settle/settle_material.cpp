@@ -10,8 +10,11 @@ bool has_relief(const Preset& preset) { return preset.maps.contains("height") ||
 // A material that is only a relief is shown in plain grey.
 Words maps_in_view(const Job& job) {
   const bool is_only_relief = !job.preset->maps.contains("color") && has_relief(*job.preset);
-  return {job.request.map.empty() && is_only_relief ? "" : chosen_map(job), "height", "normal", "roughness",
-          "metallic"};
+  Words maps = {job.request.map.empty() && is_only_relief ? "" : chosen_map(job)};
+  for (const char* name : {"height", "normal", "roughness", "metallic", "occlusion"}) {
+    if (job.preset->maps.contains(name)) maps.emplace_back(name);
+  }
+  return maps;
 }
 
 }  // namespace
@@ -50,6 +53,7 @@ MaterialSpec settle_material(const Job& job, const Words& maps) {
                     .own_extent = job.preset->request.extent[0],
                     .seed = request.seed,
                     .packed_alpha = request.packed_alpha,
+                    .projection = request.projection,
                     .directx = {request.directx, request.demand("normals")},
                     .displace = {request.displace, request.demand("displace")},
                     .type = {request.type, request.demand("type")}};

@@ -1,9 +1,14 @@
 #include "settle/settle.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace nb {
 namespace {
+
+// Along each axis of the flat image that a surface reads.
+constexpr double kLeastFlatSamples = 64;
+constexpr double kMostFlatSamples = 4096;
 
 std::array<Point, 3> image_axes(CutPlane plane, const Point& degrees) {
   constexpr std::array<Size3, 3> kCuts = {Size3{0, 1, 2}, Size3{0, 2, 1}, Size3{1, 2, 0}};
@@ -25,7 +30,9 @@ void check_surface(const Request& request, const SamplingSpec& sampling) {
   if (sampling.is_volume)
     fail(request.place_of("size"), "a sphere, a position map or a view needs a 2D size", "give --size WxH");
   if (sampling.is_box()) return;
-  request.refuse("tile", "only a flat box can tile");
+  if (request.projection.value_or(Projection::Solid) == Projection::Solid || request.tile_blend)
+    request.refuse("tile",
+                   "only a flat box can tile, or without --tile-blend the image of --projection triplanar or uv");
   if (sampling.view != View::None) return request.refuse("sampling", "a view has no corners to reach");
   const bool is_map = sampling.domain == Domain::Positions;
   for (const char* option : {"extent", "plane"})
@@ -88,9 +95,11 @@ void choose_box(const Request& request, SamplingSpec& sampling) {
   sampling.axes = image_axes(sampling.domain == Domain::Flat ? request.plane : CutPlane::Xy, request.rotate);
 }
 
+// A preset's tiling is not meant for a box that is turned.
+bool tile_holds(const Request& request) { return request.stated.contains("tile") || request.rotate == Point{}; }
+
 void choose_tiling(const Request& request, SamplingSpec& sampling) {
-  const bool holds = request.stated.contains("tile") || request.rotate == Point{};
-  if (sampling.is_box() && holds) sampling.tile = request.tile;
+  if (sampling.is_box() && tile_holds(request)) sampling.tile = request.tile;
   if (sampling.tile[2] && !sampling.is_volume && request.extent.size() < 3) {
     if (request.demanded.contains("tile"))
       fail(request.place_of("tile"), "a 2D image has no depth to tile along z",
@@ -131,9 +140,49 @@ Window window_of(const Request& request, const SamplingSpec& sampling) {
   return window;
 }
 
+// Samples about as far apart as the surface's.
+Size3 flat_size(const SamplingSpec& surface, const Point& extent, Projection projection) {
+  if (follows_own_uv(surface, projection)) return surface.size;
+  // How much of the surface one copy of the image covers.
+  Point span = extent;
+  if (projection == Projection::Uv) {
+    const double edge = surface.extent[0];
+    span = surface.view == View::Ball ? Point{kTau * edge, kPi * edge} : Point{edge, edge};
+  }
+  const auto count = [&](size_t axis) {
+    const double matched = std::round(span[axis] / surface_spacing(surface));
+    return static_cast<size_t>(std::fmin(std::fmax(matched, kLeastFlatSamples), kMostFlatSamples));
+  };
+  return {count(0), count(1), 1};
+}
+
+// The preset's own flat image, since options that place the box place the surface instead. But the cube is the box.
+SamplingSpec flat_for(const SamplingSpec& surface, const Job& job) {
+  const Request& request = job.request;
+  const Request& own = job.preset->request;
+  const bool is_cube = surface.view == View::Cube;
+  const Request& box = is_cube ? request : own;
+  const double width = box.extent[0];
+  const double height = box.extent.size() > 1
+                            ? box.extent[1]
+                            : width * static_cast<double>(own.size[1]) / static_cast<double>(own.size[0]);
+  SamplingSpec flat{.origin = box.origin,
+                    .extent = {width, height, width},
+                    .axes = image_axes(request.plane, is_cube ? request.rotate : Point{}),
+                    .loop = surface.loop,
+                    .frames = surface.frames,
+                    .is_animated = surface.is_animated,
+                    .time = surface.time,
+                    .size_place = surface.size_place};
+  flat.size = flat.window.size = flat_size(surface, flat.extent, request.projection.value_or(Projection::Triplanar));
+  if (!request.tile_blend && (!is_cube || tile_holds(request))) flat.tile = {request.tile[0], request.tile[1], false};
+  return flat;
+}
+
 }  // namespace
 
-SamplingSpec settle_sampling(const Request& request) {
+SamplingSpec settle_sampling(const Job& job) {
+  const Request& request = job.request;
   SamplingSpec sampling{.domain = request.domain,
                         .view = request.view,
                         .size = request.size,
@@ -149,6 +198,11 @@ SamplingSpec settle_sampling(const Request& request) {
   choose_tiling(request, sampling);
   choose_time(request, sampling);
   sampling.window = window_of(request, sampling);
+  if (sampling.is_box()) {
+    request.refuse("projection", "it is for a sphere, a position map, or a view of a ball or a cube");
+  } else {
+    sampling.flat = std::make_shared<SamplingSpec>(flat_for(sampling, job));
+  }
   return sampling;
 }
 
