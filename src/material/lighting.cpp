@@ -7,7 +7,7 @@ namespace {
 
 // How much a non-metal mirrors, seen head on.
 constexpr double kPlainReflectance = 0.04;
-constexpr double kFloor = 0.1;
+constexpr double kFloor = 0.08;
 constexpr double kCeiling = 0.3;
 
 struct SoftBox {
@@ -16,11 +16,13 @@ struct SoftBox {
   Values radiance;
 };
 
-// A key above on the left, a strip on the right, and a broad, dim fill beside the camera.
-std::array<SoftBox, 3> soft_boxes() {
-  return {SoftBox{normalized({-0.55, -0.6, -0.58}), {0.23, 0.155}, {15.4, 15.0, 14.2}},
-          SoftBox{normalized({0.9, -0.1, -0.15}), {0.1, 0.55}, {2.7, 3.0, 3.5}},
-          SoftBox{normalized({0.1, 0.35, -1.0}), {0.75, 0.45}, {0.36, 0.36, 0.36}}};
+// A key above on the left, a strip on the right, a panel overhead and a dim card below the camera. The last two give
+// the top and the front of a metal cube something to mirror.
+std::array<SoftBox, 4> soft_boxes() {
+  return {SoftBox{normalized({-0.55, -0.6, -0.58}), {0.25, 0.165}, {15.4, 15.0, 14.2}},
+          SoftBox{normalized({0.9, -0.1, 0.1}), {0.08, 0.55}, {2.2, 2.45, 2.9}},
+          SoftBox{normalized({0.0, -0.9, 0.4}), {0.55, 0.3}, {0.9, 0.9, 0.9}},
+          SoftBox{normalized({-0.45, 0.5, -0.7}), {0.85, 0.55}, {0.27, 0.27, 0.27}}};
 }
 
 // Leaves shadows and mid-tones alone, and eases the rest toward 1.

@@ -1,4 +1,4 @@
-// A small studio: three soft boxes, between a bright ceiling and a dark floor.
+// A small studio: four soft boxes, between a bright ceiling and a dark floor.
 #pragma once
 
 #include "graph/value.h"

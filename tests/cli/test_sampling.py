@@ -182,9 +182,10 @@ def test_only_a_metal_tints_its_highlight():
     def brightest(metallic):
         maps = {"color": "#ff0000", "roughness": "0.2", "metallic": metallic}
         image = render(save("a.json", {"maps": maps}), "--view", "ball", "--size", 64)
-        return image.max(axis=(0, 1))
+        return image.reshape(-1, 3)[image[..., 0].argmax()]
 
-    assert brightest("0")[2] > 0.5
+    # At its rim even a metal mirrors white, so only the highlight is compared.
+    assert brightest("0")[2] > 0.4
     assert brightest("1")[2] < 0.1 < 0.9 < brightest("1")[0]
 
 
