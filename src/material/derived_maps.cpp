@@ -29,7 +29,7 @@ Value bounded_curvature(Graph& graph, const SamplingSpec& flat, Value height, do
 
 }  // namespace
 
-Value occlusion_of(Graph& graph, const SamplingSpec& flat, Value height, double radius) {
+Value derived_occlusion(Graph& graph, const SamplingSpec& flat, Value height, double radius) {
   return height.constant() ? 1.0 : filtered_height(graph, flat, height, FilterKind::Occlusion, radius);
 }
 
@@ -53,7 +53,7 @@ DerivedMap derive_map(const std::string& name, const Material& defined, const Ma
     const Value curvature = bounded_curvature(graph, defined.flat, height, kCurvatureSigma * spec.own_extent);
     return {{.parts = {curvature}, .is_signed = true}, relief->place};
   }
-  const Value occlusion = occlusion_of(graph, defined.flat, height, kOcclusionRadius * spec.own_extent);
+  const Value occlusion = derived_occlusion(graph, defined.flat, height, kOcclusionRadius * spec.own_extent);
   return {name == "orm" ? packed(occlusion) : Term{{occlusion}}, relief->place};
 }
 

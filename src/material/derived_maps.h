@@ -22,6 +22,6 @@ struct DerivedMap {
 DerivedMap derive_map(const std::string& name, const Material& defined, const MaterialSpec& spec);
 
 // Over the flat image of the sampling, with the radius in the units of p.
-Value occlusion_of(Graph& graph, const SamplingSpec& flat, Value height, double radius);
+Value derived_occlusion(Graph& graph, const SamplingSpec& flat, Value height, double radius);
 
 }  // namespace nb

@@ -33,7 +33,7 @@ Values albedo_of(Graph& graph, const Map* map) {
 // Occlusion looks beyond what is shown, where a height need not be defined. A close-up must not look too far.
 Value occlusion_in_view(Graph& graph, const SamplingSpec& flat, Value height, const MaterialSpec& spec) {
   const double radius = std::min({kOcclusionRadius * spec.own_extent, flat.extent[0] / 4, flat.extent[1] / 4});
-  return occlusion_of(graph, flat, select(abs(height) < 1e30, height, 0.0), radius);
+  return derived_occlusion(graph, flat, select(abs(height) < 1e30, height, 0.0), radius);
 }
 
 // What a view needs to know of the material as it was written.
