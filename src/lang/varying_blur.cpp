@@ -9,12 +9,14 @@ namespace {
 constexpr double kFirstDeviation = 0.6;
 constexpr size_t kBlendedLevels = 4;
 
-// Lagrange's cubic through four values at 0, 1, 2 and 3, in Newton's form.
+// Lagrange's cubic through four values at 0, 1, 2 and 3, in Newton's form. It is kept within their range, so that
+// a mask stays within 0 and 1.
 Value cubic_through(const Values& y, Value place) {
   const Value first = y[1] - y[0];
   const Value second = y[2] - y[1] - first;
   const Value third = y[3] - y[2] * 2.0 + y[1] - second;
-  return fma(fma(fma(third, (place - 2.0) * (1.0 / 3), second), (place - 1.0) * 0.5, first), place, y[0]);
+  const Value cubic = fma(fma(fma(third, (place - 2.0) * (1.0 / 3), second), (place - 1.0) * 0.5, first), place, y[0]);
+  return clamp(cubic, min(min(y[0], y[1]), min(y[2], y[3])), max(max(y[0], y[1]), max(y[2], y[3])));
 }
 
 }  // namespace
