@@ -40,6 +40,7 @@ constexpr size_t kAxisTableWords = size_t{1} << 28;
 constexpr size_t kFilters = 1000;
 constexpr int64_t kFilterReach = 1 << 20;  // in samples
 constexpr int64_t kTurnedBlur = 4096;      // the same
+constexpr int64_t kCurvedSmear = 2048;     // the same; a thread then holds some 320 MiB
 constexpr uint64_t kFilterBytes = uint64_t{2} << 30;
 constexpr uint64_t kSamplesPastEdges = uint64_t{1} << 32;
 constexpr uint64_t kHeldBytes = uint64_t{8} << 30;

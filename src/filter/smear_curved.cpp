@@ -2,14 +2,13 @@
 #include <cmath>
 
 #include "base/error.h"
+#include "base/limits.h"
 #include "filter/smear.h"
 #include "filter/smear_kernels.h"
 
 namespace nb {
 namespace {
 
-// In samples. A thread holds all the cells that a page's paths can reach, which is 320 MiB at this length.
-constexpr int64_t kLongestCurve = 2048;
 // A shorter path is lost in rounding.
 constexpr double kShortestCurve = 1e-9;
 constexpr int64_t kRowsPackedAtOnce = 16;
@@ -92,12 +91,7 @@ Plane smeared_along(FieldGraph& graph, Plane input, const Flow& flow, SmearCombi
   const Point& spacing = input.lattice().spacing;
   const double longest = flow.limit / std::min(spacing[0], spacing[1]);
   if (longest < kShortestCurve) return input;
-  if (longest > kLongestCurve) {
-    fail({},
-         "the limit of a smear is " + std::to_string(static_cast<int64_t>(std::ceil(longest))) +
-             " samples, and a flow that varies can be followed for " + std::to_string(kLongestCurve),
-         "lower 'limit', which is in the units of p, or --size or --samples");
-  }
+  NB_ASSERT(longest <= limits::kCurvedSmear);
 
   const auto reach = [&](size_t axis) { return static_cast<int64_t>(std::ceil(flow.limit / spacing[axis])); };
   return graph.add<CurvedSmearField>(graph, input, flow, Index3{reach(0), reach(1), 0}, combine);

@@ -32,6 +32,9 @@ void check_filters(const MapGraph& maps) {
       const double samples = std::max(std::abs(spec.lengths[0]), std::abs(spec.lengths[axis])) / lattice.spacing[axis];
       if (samples > limits::kFilterReach)
         fail_limit(graph.place_of_filter(number), "the reach of a filter, in samples", limits::kFilterReach);
+      if (!spec.flow.empty() && samples > limits::kCurvedSmear)
+        fail_limit(graph.place_of_filter(number), "the 'limit' of a flow that varies, in samples",
+                   limits::kCurvedSmear);
       if (spec.angle != 0 && samples > limits::kTurnedBlur)
         fail_limit(graph.place_of_filter(number), "the sigma of a turned blur, in samples", limits::kTurnedBlur);
     }

@@ -83,6 +83,7 @@ def test_links_lead_somewhere(page):
         "docs/presets.md",
         "docs/language.md",
         "docs/recipes.md",
+        "docs/filters.md",
         "docs/shapes.md",
         "docs/cells.md",
         "docs/formats.md",

@@ -114,7 +114,7 @@ def test_a_path_cannot_leap_where_the_flow_jumps():
 
 def test_a_curved_path_has_a_longest_length():
     message = refused("render", "-e", "smear(x, p.xy, limit=40)", "--size", 64, "-o", "a.npy")
-    assert "2560 samples" in message and "2048" in message and "'limit'" in message
+    assert "2048" in message and "'limit'" in message
 
 
 @pytest.mark.parametrize("size", ["301x203", "40x30x20", "1x70", "70x1"])
