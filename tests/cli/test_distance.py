@@ -9,6 +9,7 @@ from tool import field, grid, refused
 BLOBS = "fbm(p * 3, octaves=4) + 0.3"
 SPECKS = "cell(floor(index)) > 0.9995"
 STATIC = "cell(floor(index))"
+HOLES = f"{STATIC} * (noise(p * 24) < 0.55)"  # dense, with a sudden gap here and there
 SPIKES = f"{STATIC} ^ 400 - cell(floor(index) + 977) ^ 400 + 0.1 * noise(p * 3)"
 
 
@@ -29,7 +30,7 @@ def ball(radius, spacing):
     return sum(step**2 for step in steps) <= radius**2
 
 
-@pytest.mark.parametrize("mask", [BLOBS, SPECKS, STATIC, f"({BLOBS} - 0.5) * 1e38"])
+@pytest.mark.parametrize("mask", [BLOBS, SPECKS, HOLES, f"({BLOBS} - 0.5) * 1e38"])
 @pytest.mark.parametrize("size, limit", [((531, 290), 8), ((531, 290), 5000), ((70, 45, 37), 6), ((70, 45, 37), 500)])
 def test_distance_is_within_a_sample_on_a_tile(mask, size, limit):
     above = field(mask, *tiled(size)) > 0.5
@@ -112,7 +113,7 @@ def test_grow_is_round_in_p_and_sees_past_the_edge():
 FILTERED = [
     f"distance_to({BLOBS}, 0.04)",
     f"distance_to({SPECKS}, 0.6)",
-    f"distance_to({STATIC}, 0.1)",
+    f"distance_to({HOLES}, 0.1)",
     "distance_to(0.8 - length(sin(p * pi) - 0.9), 0.5)",
     f"grow({SPIKES}, 0.05)",
     f"shrink(0 * {SPIKES}, 0.02)",
@@ -147,7 +148,7 @@ def test_a_reach_that_needs_too_much_memory_is_refused(name):
 
 
 @pytest.mark.parametrize("size", ["300x260", "50x40x40"])
-@pytest.mark.parametrize("mask", [BLOBS, STATIC, f"{STATIC} > 0.98", f"{STATIC} * noise(p * 4) * 3"])
+@pytest.mark.parametrize("mask", [BLOBS, STATIC, f"{STATIC} > 0.98", HOLES])
 def test_a_limit_only_clips(mask, size):
     """Each limit drops other crossings, so this fails if one that is dropped would have won."""
     far, near, nearest = np.moveaxis(
