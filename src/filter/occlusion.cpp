@@ -1,6 +1,7 @@
 #include "filter/occlusion.h"
 
 #include <cmath>
+#include <utility>
 
 #include "base/assert.h"
 #include "filter/occlusion_levels.h"
@@ -10,9 +11,13 @@
 namespace nb {
 namespace {
 
-constexpr size_t kSkyDirections = 32;
-// How far a level looks, in its own samples. Further, and gaps would open between the directions.
+constexpr size_t kSkyDirections = 24;
+// How far a level looks, in its own samples. Further is more exact, until gaps open between the directions. The finest
+// level costs the most, and the last does not fade, which would hide the gaps.
 constexpr double kLevelReach = 8;
+constexpr double kFinestReach = 6;
+constexpr double kLastReach = 6;
+static_assert(kLastReach <= kFinestReach && kFinestReach <= kLevelReach);
 // In samples. On a plane all points of a ray tie, and rounding must not pick among them: raised eyes pick the furthest.
 constexpr double kEyeLift = 0.02;
 // All that is worked on for a page fits the second cache.
@@ -20,17 +25,39 @@ constexpr Index3 kOcclusionPage = {128, 64, 1};
 
 double finest_spacing(const Lattice& lattice) { return std::min(lattice.spacing[0], lattice.spacing[1]); }
 
+// Vectors that straddle cache lines cost twice as much to store.
+class AlignedScratch {
+ public:
+  explicit AlignedScratch(size_t count) : floats_(count + kLine / sizeof(float)) {}
+
+  float* data() const { return floats_.data() + -reinterpret_cast<uintptr_t>(floats_.data()) % kLine / sizeof(float); }
+
+ private:
+  static constexpr size_t kLine = 64;
+  Scratch floats_;
+};
+
 struct HorizonLevel {
-  Plane heights{};
-  RayRange range{};
+  // No box of eyes is wider than `widest`.
+  HorizonLevel(Plane plane, const RayRange& distances, int64_t widest)
+      : heights(plane), range(distances), row_stride(seen_from({{}, {widest, 1, 1}}).size(0)) {
+    for (const RayDirection& direction : ray_directions(kSkyDirections))
+      rays.emplace_back(direction, range, heights.lattice().spacing, row_stride);
+  }
 
   // The heights that the samples of a box look at.
   Box seen_from(const Box& box) const {
     Index3 margin{};
     for (size_t axis = 0; axis < 2; ++axis)
-      margin[axis] = std::max(kSlopeMargin, static_cast<int64_t>(range.to / heights.lattice().spacing[axis]) + 2);
+      margin[axis] =
+          std::max(kSlopeMargin, static_cast<int64_t>(range.furthest() / heights.lattice().spacing[axis]) + 2);
     return box.grown(margin);
   }
+
+  Plane heights;
+  RayRange range;
+  size_t row_stride;            // of the heights that a page holds
+  std::vector<RayPoints> rays;  // for each direction
 };
 
 // The three coarser samples that one blends along an axis, by a quadratic B-spline.
@@ -61,8 +88,14 @@ Box blended_for(Box box, const Lattice& fine, const Lattice& coarse) {
 class LevelSearch {
  public:
   LevelSearch(std::span<const HorizonLevel> levels, const Box& box, const OcclusionKernels& kernels)
-      : level_(levels[0]), kernels_(kernels), box_(box), seen_(level_.seen_from(box)), heights_(seen_.count()) {
-    level_.heights.read(seen_, heights_.data());
+      : level_(levels[0]),
+        kernels_(kernels),
+        box_(box),
+        held_(level_.seen_from(box)),
+        heights_(level_.row_stride * held_.size(1)) {
+    NB_ASSERT(held_.size(0) <= level_.row_stride);
+    level_.heights.field->read(held_, level_.heights.channel, heights_.data(), level_.row_stride);
+    held_.end[0] = held_.first[0] + static_cast<int64_t>(level_.row_stride);
     if (levels.size() == 1) return;
 
     const Lattice& coarse = levels[1].heights.lattice();
@@ -79,10 +112,10 @@ class LevelSearch {
   }
 
   void find_surface_slopes(const std::array<float*, 2>& out) const {
-    surface_slopes(heights_.data(), seen_, box_, lattice().spacing, out);
+    surface_slopes(heights_.data(), held_, box_, lattice().spacing, out);
   }
 
-  void find_horizon_slopes(const RayDirection& direction, float* out) const {
+  void find_horizon_slopes(size_t direction, float* out) const {
     search_rows(direction, [&](const HorizonSearch& row, size_t offset) { kernels_.find_slopes(row, out + offset); });
   }
 
@@ -90,9 +123,9 @@ class LevelSearch {
   const Lattice& lattice() const { return level_.heights.lattice(); }
 
   // The horizons of this level's rows, at the columns of the finer level.
-  void hand_down(const RayDirection& direction, const ColumnBlends& columns, Horizons out) const {
-    const Scratch slope(box_.count());
-    const Scratch nearness(box_.count());
+  void hand_down(size_t direction, const ColumnBlends& columns, Horizons out) const {
+    const AlignedScratch slope(box_.count());
+    const AlignedScratch nearness(box_.count());
     const auto lift = static_cast<float>(kEyeLift * finest_spacing(lattice()));
     search_rows(direction, [&](const HorizonSearch& row, size_t offset) {
       kernels_.find_horizons(row, lift, Horizons{slope.data(), nearness.data()} + offset);
@@ -102,11 +135,11 @@ class LevelSearch {
   }
 
   // `search` gets each row, and its offset in the box.
-  void search_rows(const RayDirection& direction,
-                   const std::function<void(const HorizonSearch&, size_t)>& search) const {
+  template <class Search>
+  void search_rows(size_t direction, const Search& search) const {
     const size_t width = box_.size(0);
-    const Scratch slope(coarser_ ? width * coarser_->box_.size(1) : 0);
-    const Scratch nearness(coarser_ ? width * coarser_->box_.size(1) : 0);
+    const AlignedScratch slope(coarser_ ? width * coarser_->box_.size(1) : 0);
+    const AlignedScratch nearness(coarser_ ? width * coarser_->box_.size(1) : 0);
     const Horizons beyond{slope.data(), nearness.data()};
     if (coarser_) {
       const auto& [left, middle, right] = column_weights_;
@@ -114,9 +147,8 @@ class LevelSearch {
                           beyond);
     }
 
-    const RayPoints points(direction, level_.range, lattice().spacing, seen_.size(0));
-    HorizonSearch row{points.stretch(), &heights_[seen_.offset_of(box_.first)], width};
-    for (size_t y = 0; y < box_.size(1); ++y, row.heights += seen_.size(0)) {
+    HorizonSearch row{level_.rays[direction].stretch(), &heights_[held_.offset_of(box_.first)], width};
+    for (size_t y = 0; y < box_.size(1); ++y, row.heights += held_.size(0)) {
       if (coarser_) {
         row.beyond = beyond + static_cast<size_t>(row_blends_[y].first - coarser_->box_.first[1]) * width;
         row.blend = row_blends_[y].weights;
@@ -128,7 +160,7 @@ class LevelSearch {
   const HorizonLevel& level_;
   const OcclusionKernels& kernels_;
   Box box_;
-  Box seen_;
+  Box held_;  // as the heights lie in memory
   Scratch heights_;
 
   // Unless this is the last level.
@@ -160,19 +192,18 @@ class OcclusionField : public Field {
   void make(const Box& box, float* out) override {
     const LevelSearch search(levels_, box, kernels_);
     const size_t count = box.count();
-    const Scratch slope_x(count);
-    const Scratch slope_y(count);
+    const AlignedScratch slope_x(count);
+    const AlignedScratch slope_y(count);
     search.find_surface_slopes({slope_x.data(), slope_y.data()});
 
-    const Scratch ahead(count);
-    const Scratch behind(count);
+    const AlignedScratch ahead(count);
+    const AlignedScratch behind(count);
     SkySlices slices{{}, {slope_x.data(), slope_y.data()}, ahead.data(), behind.data(), count};
     std::fill_n(out, count, 0);
     for (size_t k = 0; k < kSkyDirections / 2; ++k) {
-      const auto [x, y] = directions_[k];
-      search.find_horizon_slopes({x, y}, ahead.data());
-      search.find_horizon_slopes({-x, -y}, behind.data());
-      slices.direction = {static_cast<float>(x), static_cast<float>(y)};
+      search.find_horizon_slopes(k, ahead.data());
+      search.find_horizon_slopes(k + kSkyDirections / 2, behind.data());
+      slices.direction = {static_cast<float>(directions_[k][0]), static_cast<float>(directions_[k][1])};
       kernels_.add_hidden(slices, out);
     }
     kernels_.open_share(slices, weight_, out);
@@ -192,10 +223,17 @@ Plane occlusion_of(FieldGraph& graph, Plane height, double radius) {
   const double reach = std::max(radius, finest_spacing(height.lattice()));
 
   std::vector<HorizonLevel> levels;
-  for (double from = 0; from < reach; from = levels.back().range.to) {
-    if (!levels.empty()) height = skyline_of(graph, height);
-    const double furthest = kLevelReach * finest_spacing(height.lattice());
-    levels.push_back({height, {from, std::min(furthest, reach), furthest >= reach}});
+  int64_t widest = kOcclusionPage[0];
+  for (RayRange range{.radius = reach};; range.from = range.to) {
+    const double spacing = finest_spacing(height.lattice());
+    range.to = (levels.empty() ? kFinestReach : kLevelReach) * spacing;
+    range.is_last = reach <= kLastReach * spacing;
+    levels.emplace_back(height, range, widest);
+    if (range.is_last) break;
+
+    const Plane finer = std::exchange(height, skyline_of(graph, height));
+    // A box that lies elsewhere may blend one column more, and another by rounding.
+    widest = static_cast<int64_t>(blended_for({{}, {widest, 1, 1}}, finer.lattice(), height.lattice()).size(0)) + 2;
   }
   return graph.add<OcclusionField>(graph, std::move(levels), radius / reach);
 }

@@ -1,5 +1,6 @@
 #include "filter/occlusion_kernels.h"
 
+#include <algorithm>
 #include <numbers>
 
 #include "filter/pick_kernel.h"
@@ -54,9 +55,18 @@ HWY_INLINE void search_vectors(const HorizonSearch& search, size_t first, float 
     slope[v] = blend_rows(search, search.beyond.slope + at) - nearness[v] * eye[v];
   }
 
+  const float* const from = search.heights + first;
+  for (const RayPoint<2>& point : search.stretch.fading) {
+    for (size_t v = 0; v < Vectors; ++v) {
+      const Floats found = slope_to(point, from + v * kLanes, eye[v]);
+      const Floats share = nb_keep(nb_less(slope[v], found), all(point.share));
+      if constexpr (KeepsNearness) nearness[v] = nb_fma(all(point.nearness) - nearness[v], share, nearness[v]);
+      slope[v] = nb_fma(found - slope[v], share, slope[v]);
+    }
+  }
   const auto look_at = [&](const auto& point) HWY_ATTR {
     for (size_t v = 0; v < Vectors; ++v) {
-      const Floats found = slope_to(point, search.heights + first + v * kLanes, eye[v]);
+      const Floats found = slope_to(point, from + v * kLanes, eye[v]);
       if constexpr (KeepsNearness) nearness[v] = nb_select(nb_less(slope[v], found), all(point.nearness), nearness[v]);
       slope[v] = nb_max(found, slope[v]);
     }
@@ -103,40 +113,50 @@ void widen_rows(const ColumnBlends& blends, const float* in, size_t in_stride, s
 
 // ---- The integral over the sky
 
-// The angle of (x, y), for y from 0. The polynomial is 4.4.47 of Abramowitz and Stegun, and is good to 1e-5.
-HWY_INLINE Floats angle_of(Floats x, Floats y) {
-  constexpr float kPi = std::numbers::pi_v<float>;
-  const Floats across = nb_abs(x);
-  const Floats ratio = nb_min(across, y) / nb_max(across, y);
-  const Floats square = ratio * ratio;
-  Floats series = all(0.0208351F);
-  for (const float term : {-0.0851330F, 0.1801410F, -0.3302995F, 0.9998660F})
-    series = nb_fma(series, square, all(term));
-  const Floats least = series * ratio;
-  const Floats acute = nb_select(nb_less(across, y), all(kPi / 2) - least, least);
-  return nb_select(nb_less(x, all(0)), all(kPi) - acute, acute);
+// Of the angle from the surface's slope up to one that is greater by `excess`, if that is positive.
+HWY_INLINE Floats cosine_up_to(Floats surface, Floats excess) {
+  const Floats rise = nb_max(excess, all(0));
+  const Floats along = nb_fma(surface + rise, surface, all(1));
+  return along / nb_sqrt(nb_fma(along, along, rise * rise));
 }
 
-// Twice the integral of (sin e - surface cos e) cos e, over the elevations e from the surface's slope up to one that is
-// greater by `excess`.
-HWY_INLINE Floats hidden_in_slice(Floats surface, Floats excess) {
-  const Floats horizon = surface + excess;
-  const Floats between = angle_of(nb_fma(horizon, surface, all(1)), excess);
-  return horizon * excess / nb_fma(horizon, horizon, all(1)) - surface * between;
+// Twice the integral of (sin e - surface cos e) cos e, over the elevations e within an angle a above the surface. That
+// is sin² a - surface (a - sin a cos a).
+HWY_INLINE Floats hidden_in_slice(Floats surface, Floats cosine) {
+  const Floats square = cosine * cosine;
+  const Floats sine_squared = all(1) - square;
+  // A fit to sin a cos a - a. It is good to 0.0015, and exact for no angle, a right angle and a straight one.
+  const Floats fit = nb_fma(square * square, all(0.2122F), all(0.4403F));
+  const Floats shortfall = nb_fma(fit, cosine * sine_squared, (cosine - all(1)) * all(std::numbers::pi_v<float> / 2));
+  return nb_fma(surface, shortfall, sine_squared);
 }
 
+// In two loops, since the processor cannot overlap the rounds of one as long as both.
 void add_hidden(const SkySlices& given, float* sums) {
+  constexpr size_t kBatch = 32;
   const SkySlices slices = given;
-  for (size_t i = 0; i < slices.count; i += kLanes) {
-    const Floats surface = bounded(nb_fma(floats_at(slices.surface[0] + i), all(slices.direction[0]),
-                                          floats_at(slices.surface[1] + i) * all(slices.direction[1])));
-    const Floats ahead = bounded(floats_at(slices.ahead + i));
-    const Floats behind = bounded(floats_at(slices.behind + i));
-    // On a crest the normal is in doubt. If a line through the sample clears both horizons, nothing is hidden.
-    const Floats hollow = ahead + behind;
-    const Floats hidden = hidden_in_slice(surface, nb_max(nb_min(ahead - surface, hollow), all(0))) +
-                          hidden_in_slice(nb_neg(surface), nb_max(nb_min(behind + surface, hollow), all(0)));
-    hn::StoreU(floats_at(sums + i) + hidden, kFloats, sums + i);
+  for (size_t first = 0; first < slices.count; first += kBatch * kLanes) {
+    const size_t vectors = std::min(kBatch, (slices.count - first + kLanes - 1) / kLanes);
+    Floats surfaces[kBatch];
+    Floats cosines[kBatch][2];
+    for (size_t v = 0; v < vectors; ++v) {
+      const size_t i = first + v * kLanes;
+      const Floats surface = bounded(nb_fma(floats_at(slices.surface[0] + i), all(slices.direction[0]),
+                                            floats_at(slices.surface[1] + i) * all(slices.direction[1])));
+      const Floats ahead = bounded(floats_at(slices.ahead + i));
+      const Floats behind = bounded(floats_at(slices.behind + i));
+      // On a crest the normal is in doubt. If a line through the sample clears both horizons, nothing is hidden.
+      const Floats hollow = ahead + behind;
+      surfaces[v] = surface;
+      cosines[v][0] = cosine_up_to(surface, nb_min(ahead - surface, hollow));
+      cosines[v][1] = cosine_up_to(nb_neg(surface), nb_min(behind + surface, hollow));
+    }
+    for (size_t v = 0; v < vectors; ++v) {
+      float* const sum = sums + first + v * kLanes;
+      const Floats hidden =
+          hidden_in_slice(surfaces[v], cosines[v][0]) + hidden_in_slice(nb_neg(surfaces[v]), cosines[v][1]);
+      hn::StoreU(floats_at(sum) + hidden, kFloats, sum);
+    }
   }
 }
 

@@ -14,10 +14,12 @@ struct RayPoint {
   std::array<std::ptrdiff_t, Samples> offsets{};  // from the sample that looks
   std::array<float, Samples> weights{};           // they add up to the nearness
   float nearness = 0;                             // one over the distance
+  float share = 1;                                // of the way that it raises a lower horizon
 };
 
 struct RayStretch {
   std::span<const RayPoint<2>> crossings{};  // of rows or columns
+  std::span<const RayPoint<2>> fading{};     // those with less than a whole share, from the furthest
   const RayPoint<4>* end = nullptr;          // at the radius, if it gets there
 };
 

@@ -35,17 +35,19 @@ struct Bracket {
   float share;   // of that step
 };
 
-// From a sample to the next, as far as the slopes on both sides bear it out. A cliff or a crest has none.
-float steady_rise(const float* at, int64_t step) {
+// From a sample to the next, as far as the slopes on both sides bear it out. A cliff or a crest has none, and so keeps
+// its top. The bottom of a valley keeps its rise, and so is not filled.
+inline float steady_rise(const float* at, int64_t step) {
   const float before = 2 * (at[0] - at[-step]);
   const float after = 2 * (at[2 * step] - at[step]);
-  const float least = std::min(std::max(before, after), 0.0F);
-  const float most = std::max(std::min(before, after), 0.0F);
+  const float valley = std::max(std::min(-before, after), 0.0F);
+  const float least = std::min(std::max(before, after), -valley);
+  const float most = std::max(std::min(before, after), valley);
   return std::min(std::max(at[step] - at[0], least), most);
 }
 
 // One height for the four from `at`.
-float skyline_height(const float* at, int64_t right, int64_t down, float share_x, float share_y) {
+inline float skyline_height(const float* at, int64_t right, int64_t down, float share_x, float share_y) {
   // Carry each along the slope, to the coarse sample's place.
   const float rise_x = (steady_rise(at, right) + steady_rise(at + down, right)) / 2;
   const float rise_y = (steady_rise(at, down) + steady_rise(at + right, down)) / 2;
@@ -63,6 +65,11 @@ float skyline_height(const float* at, int64_t right, int64_t down, float share_x
   const float most_shade = std::max(shade(a, b) + shade(c, d), shade(a, c) + shade(b, d));
   const float height = ground + (std::sqrt(most_shade / 2) + rise_x * share_x + rise_y * share_y);
   return std::min(std::max(std::max(at[0], at[right]), std::max(at[down], at[down + right])), height);
+}
+
+void skyline_row(const float* first, int64_t right, int64_t down, std::span<const float> shares_x, float share_y,
+                 float* __restrict out) {
+  for (size_t x = 0; x < shares_x.size(); ++x) out[x] = skyline_height(first + x, right, down, shares_x[x], share_y);
 }
 
 class SkylineField : public Field {
@@ -87,15 +94,25 @@ class SkylineField : public Field {
     const Scratch heights(needed.count());
     height_.read(needed, heights.data());
 
+    // Deal the columns into four planes, by their places around a coarse sample, so that the compiler can use vectors.
+    const size_t width = box.size(0);
+    const size_t plane = width * needed.size(1);
+    const Scratch dealt(4 * plane);
     std::vector<Bracket> columns;
-    for (int64_t x = box.first[0]; x < box.end[0]; ++x) columns.emplace_back(places_[0], x);
-    for (int64_t y = box.first[1]; y < box.end[1]; ++y) {
-      const Bracket row(places_[1], y);
-      const int64_t down = row.step * static_cast<int64_t>(needed.size(0));
-      for (const Bracket& column : columns) {
-        const float* const at = &heights[needed.offset_of({column.first, row.first, box.first[2]})];
-        *out++ = skyline_height(at, column.step, down, column.share, row.share);
+    std::vector<float> shares;
+    for (int64_t x = box.first[0]; x < box.end[0]; ++x) shares.push_back(columns.emplace_back(places_[0], x).share);
+    for (size_t y = 0; y < needed.size(1); ++y) {
+      for (size_t x = 0; x < width; ++x) {
+        const float* const at = &heights[y * needed.size(0)] + (columns[x].first - needed.first[0]);
+        for (size_t k = 0; k < 4; ++k) dealt[k * plane + y * width + x] = at[static_cast<int64_t>(k) - 1];
       }
+    }
+
+    const int64_t right = columns[0].step * static_cast<int64_t>(plane);
+    for (int64_t y = box.first[1]; y < box.end[1]; ++y, out += width) {
+      const Bracket row(places_[1], y);
+      const float* const first = &dealt[plane + static_cast<size_t>(row.first - needed.first[1]) * width];
+      skyline_row(first, right, row.step * static_cast<int64_t>(width), shares, row.share, out);
     }
   }
 

@@ -17,8 +17,11 @@ std::vector<RayDirection> ray_directions(size_t count);
 // The distances that one lattice answers for, in the units of p.
 struct RayRange {
   double from = 0;
-  double to = 0;
+  double to = 0;  // where it has given way to the next lattice
+  double radius = 0;
   bool is_last = false;
+
+  double furthest() const { return std::min(to, radius); }
 };
 
 // The points of one ray within a range, for heights whose rows are `row_stride` apart. They lie no more than a sample
@@ -27,10 +30,11 @@ class RayPoints {
  public:
   RayPoints(const RayDirection& direction, const RayRange& range, const Point& spacing, size_t row_stride);
 
-  RayStretch stretch() const { return {crossings_, end_ ? &*end_ : nullptr}; }
+  RayStretch stretch() const { return {crossings_, fading_, end_ ? &*end_ : nullptr}; }
 
  private:
   std::vector<RayPoint<2>> crossings_;
+  std::vector<RayPoint<2>> fading_;
   std::optional<RayPoint<4>> end_;
 };
 
