@@ -22,6 +22,48 @@ HWY_INLINE Floats floats_at(const float* at) { return hn::LoadU(kFloats, at); }
 // Also makes a number of the NaN that vast heights may leave.
 HWY_INLINE Floats bounded(Floats slope) { return nb_min(nb_max(slope, all(-kSteepest)), all(kSteepest)); }
 
+// ---- Coarser heights
+
+// From a sample to the next, as far as the slopes on both sides bear it out. A cliff or a crest has none, and so keeps
+// its top. The bottom of a valley keeps its rise, and so is not filled.
+HWY_INLINE Floats steady_rise(const float* at, std::ptrdiff_t step) {
+  const Floats before = (floats_at(at) - floats_at(at - step)) * all(2);
+  const Floats after = (floats_at(at + 2 * step) - floats_at(at + step)) * all(2);
+  const Floats valley = nb_max(nb_min(nb_neg(before), after), all(0));
+  const Floats least = nb_min(nb_max(before, after), nb_neg(valley));
+  const Floats most = nb_max(nb_min(before, after), valley);
+  return nb_min(nb_max(floats_at(at + step) - floats_at(at), least), most);
+}
+
+// Along a ray, the higher of two hides the lower. Side by side, their shade grows with their squares.
+HWY_INLINE Floats shade_of(Floats near, Floats far, Floats ground) {
+  const Floats above = nb_max(near, far) - ground;
+  return above * above;
+}
+
+void merge_blocks(const HeightBlocks& given, float* out) {
+  const auto [firsts, right, down, shares_x, share_y, count] = given;
+  for (size_t i = 0; i < count; i += kLanes) {
+    // Take the slope out of the four heights.
+    const float* const at = firsts + i;
+    const Floats rise_x = (steady_rise(at, right) + steady_rise(at + down, right)) * all(0.5F);
+    const Floats rise_y = (steady_rise(at, down) + steady_rise(at + right, down)) * all(0.5F);
+    const Floats a = floats_at(at);
+    const Floats b = floats_at(at + right) - rise_x;
+    const Floats c = floats_at(at + down) - rise_y;
+    const Floats d = floats_at(at + down + right) - rise_x - rise_y;
+
+    // Find the one that casts as much shade, along the axis on which they cast the most.
+    const Floats ground = nb_min(nb_min(a, b), nb_min(c, d));
+    const Floats shade =
+        nb_max(shade_of(a, b, ground) + shade_of(c, d, ground), shade_of(a, c, ground) + shade_of(b, d, ground));
+    const Floats climb = nb_fma(rise_x, floats_at(shares_x + i), rise_y * all(share_y));
+    const Floats top =
+        nb_max(nb_max(a, floats_at(at + right)), nb_max(floats_at(at + down), floats_at(at + down + right)));
+    hn::StoreU(nb_min(ground + (nb_sqrt(shade * all(0.5F)) + climb), top), kFloats, out + i);
+  }
+}
+
 // ---- The search for horizons
 
 template <size_t Samples>
@@ -176,8 +218,8 @@ HWY_AFTER_NAMESPACE();
 namespace nb {
 
 OcclusionKernels occlusion_kernels(const KernelSet& set) {
-  return {NB_PICK_KERNEL(set, find_horizons), NB_PICK_KERNEL(set, find_slopes), NB_PICK_KERNEL(set, widen_rows),
-          NB_PICK_KERNEL(set, add_hidden), NB_PICK_KERNEL(set, open_share)};
+  return {NB_PICK_KERNEL(set, merge_blocks), NB_PICK_KERNEL(set, find_horizons), NB_PICK_KERNEL(set, find_slopes),
+          NB_PICK_KERNEL(set, widen_rows),   NB_PICK_KERNEL(set, add_hidden),    NB_PICK_KERNEL(set, open_share)};
 }
 
 }  // namespace nb

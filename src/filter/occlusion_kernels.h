@@ -8,6 +8,16 @@
 
 namespace nb {
 
+// A row of blocks of 2 x 2 heights, each with one more on every side.
+struct HeightBlocks {
+  const float* firsts = nullptr;
+  std::ptrdiff_t right = 0;  // from one height to the next of the same block
+  std::ptrdiff_t down = 0;
+  const float* shares_x = nullptr;  // of those steps, to where each block's result lies
+  float share_y = 0;
+  size_t count = 0;
+};
+
 // A point of a ray, between some samples of the height.
 template <size_t Samples>
 struct RayPoint {
@@ -60,6 +70,8 @@ struct SkySlices {
 };
 
 struct OcclusionKernels {
+  // One height for each block, as occlusion_levels.h describes.
+  void (*merge_blocks)(const HeightBlocks& blocks, float* out);
   // The highest horizons for eyes that are `lift` above the heights.
   void (*find_horizons)(const HorizonSearch& search, float lift, Horizons out);
   // Only their slopes, from the heights themselves.

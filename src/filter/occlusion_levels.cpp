@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "filter/occlusion_kernels.h"
+
 namespace nb {
 namespace {
 
@@ -35,49 +37,13 @@ struct Bracket {
   float share;   // of that step
 };
 
-// From a sample to the next, as far as the slopes on both sides bear it out. A cliff or a crest has none, and so keeps
-// its top. The bottom of a valley keeps its rise, and so is not filled.
-inline float steady_rise(const float* at, int64_t step) {
-  const float before = 2 * (at[0] - at[-step]);
-  const float after = 2 * (at[2 * step] - at[step]);
-  const float valley = std::max(std::min(-before, after), 0.0F);
-  const float least = std::min(std::max(before, after), -valley);
-  const float most = std::max(std::min(before, after), valley);
-  return std::min(std::max(at[step] - at[0], least), most);
-}
-
-// One height for the four from `at`.
-inline float skyline_height(const float* at, int64_t right, int64_t down, float share_x, float share_y) {
-  // Carry each along the slope, to the coarse sample's place.
-  const float rise_x = (steady_rise(at, right) + steady_rise(at + down, right)) / 2;
-  const float rise_y = (steady_rise(at, down) + steady_rise(at + right, down)) / 2;
-  const float a = at[0];
-  const float b = at[right] - rise_x;
-  const float c = at[down] - rise_y;
-  const float d = at[down + right] - rise_x - rise_y;
-  const float ground = std::min(std::min(a, b), std::min(c, d));
-
-  // Seen along an axis, the higher of two hides the lower. Side by side, their shade grows with their squares.
-  const auto shade = [&](float near, float far) {
-    const float above = std::max(near, far) - ground;
-    return above * above;
-  };
-  const float most_shade = std::max(shade(a, b) + shade(c, d), shade(a, c) + shade(b, d));
-  const float height = ground + (std::sqrt(most_shade / 2) + rise_x * share_x + rise_y * share_y);
-  return std::min(std::max(std::max(at[0], at[right]), std::max(at[down], at[down + right])), height);
-}
-
-void skyline_row(const float* first, int64_t right, int64_t down, std::span<const float> shares_x, float share_y,
-                 float* __restrict out) {
-  for (size_t x = 0; x < shares_x.size(); ++x) out[x] = skyline_height(first + x, right, down, shares_x[x], share_y);
-}
-
 class SkylineField : public Field {
  public:
   SkylineField(const FieldGraph& graph, Plane height, const Lattice& lattice)
       : Field(lattice, graph.usual_page(lattice)),
         height_(height),
-        places_{{{lattice, height.lattice(), 0}, {lattice, height.lattice(), 1}}} {}
+        places_{{{lattice, height.lattice(), 0}, {lattice, height.lattice(), 1}}},
+        merge_(occlusion_kernels(graph.kernels()).merge_blocks) {}
 
   std::vector<Need> needs(const Box& box) const override {
     Box needed = box;
@@ -94,13 +60,14 @@ class SkylineField : public Field {
     const Scratch heights(needed.count());
     height_.read(needed, heights.data());
 
-    // Deal the columns into four planes, by their places around a coarse sample, so that the compiler can use vectors.
+    // Deal the columns into four planes, by their places around a coarse sample, so that vectors can load them.
     const size_t width = box.size(0);
     const size_t plane = width * needed.size(1);
     const Scratch dealt(4 * plane);
     std::vector<Bracket> columns;
-    std::vector<float> shares;
-    for (int64_t x = box.first[0]; x < box.end[0]; ++x) shares.push_back(columns.emplace_back(places_[0], x).share);
+    const Scratch shares(width);
+    for (size_t x = 0; x < width; ++x)
+      shares[x] = columns.emplace_back(places_[0], box.first[0] + static_cast<int64_t>(x)).share;
     for (size_t y = 0; y < needed.size(1); ++y) {
       for (size_t x = 0; x < width; ++x) {
         const float* const at = &heights[y * needed.size(0)] + (columns[x].first - needed.first[0]);
@@ -112,12 +79,13 @@ class SkylineField : public Field {
     for (int64_t y = box.first[1]; y < box.end[1]; ++y, out += width) {
       const Bracket row(places_[1], y);
       const float* const first = &dealt[plane + static_cast<size_t>(row.first - needed.first[1]) * width];
-      skyline_row(first, right, row.step * static_cast<int64_t>(width), shares, row.share, out);
+      merge_({first, right, row.step * static_cast<int64_t>(width), shares.data(), row.share, width}, out);
     }
   }
 
   Plane height_;
   std::array<AxisPlaces, 2> places_;
+  decltype(OcclusionKernels::merge_blocks) merge_;
 };
 
 }  // namespace
