@@ -88,7 +88,7 @@ def test_the_middle_of_a_round_pit(depth):
     assert found[from_centre(257) > 0.21].min() > 0.999
 
 
-def test_nothing_beyond_the_radius_counts():
+def test_shade_ends_softly_at_the_radius():
     found = occlusion("0.1 * step(0.5, x)", 0.2, 256)[128]
     assert found[: int(0.22 * 256)].min() > 0.999 and found[int(0.36 * 256)] < 0.95
 
