@@ -56,6 +56,14 @@ PictureSpec resampled(Job job, const SamplingSpec& whole, const Size3& size, Pro
   PictureSpec spec = settle_picture(job);
   spec.sampling.window.subsamples[2] = 1;
   spec.sampling.slice_thickness = static_cast<double>(size[2]) / static_cast<double>(whole.size[2]);
+  if (size[2] == whole.size[2]) return spec;
+
+  // Filters also need the slices in between.
+  const auto solid = std::make_shared<SamplingSpec>(spec.sampling);
+  solid->size[2] = std::clamp(whole.size[2] * size[0] / whole.size[0], size[2], whole.size[2]);
+  solid->window = {{}, solid->size};
+  solid->slice_thickness = 1;
+  spec.sampling.flat = solid;
   return spec;
 }
 

@@ -39,7 +39,8 @@ struct SamplingSpec {
   bool is_animated = false;  // else there is one frame, at `time`
   double time = 0;
 
-  // On a surface that is no box: the image that filters work on, and that a projection lays on the surface.
+  // On a surface that is no box: the image that filters work on, and that a projection lays on the surface. A box has
+  // one only if filters need other samples than its own.
   std::shared_ptr<const SamplingSpec> flat{};
 
   Place size_place{};

@@ -67,7 +67,8 @@ Texture place_on(const Material& material, const SamplingSpec& sampling, const S
 
 Texture place(const Material& material, const SamplingSpec& sampling) {
   InputFields fields = material.fields;
-  Texture texture = place_on(material, sampling, surface_of(*material.graph, sampling, fields), sampling.is_box());
+  Texture texture =
+      place_on(material, sampling, surface_of(*material.graph, sampling, fields), sampling.is_box() && !sampling.flat);
   texture.fields = fields;
   return texture;
 }
