@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "graph/filter_sources.h"
+#include "material/filters.h"
 #include "plan/axis_masks.h"
 
 namespace nb {
@@ -23,6 +25,24 @@ bool is_on_lattice(const Linear& line) {
   return line.exact && whole(line.offset) && std::ranges::all_of(line.rate, whole);
 }
 
+// The moved point is rounded before the image's origin is taken from it.
+bool is_read_coarsely(const Texture& texture, const Node& filtered, AxisMasks& masks) {
+  const Lattice lattice = flat_image(texture.flat).lattice;
+  for (size_t axis = 0; axis < lattice.dims(); ++axis) {
+    if (!masks.is_hoisted(filtered.args[axis]) && std::abs(lattice.start[axis]) * 0x1p-23 > lattice.spacing[axis])
+      return true;
+  }
+  return false;
+}
+
+Ids with_placed_sources(const Texture& texture) {
+  Ids roots = texture.channels();
+  for (const uint32_t filter : filters_behind(*texture.graph, roots)) {
+    for (const Id source : placed_on_lattice(texture, texture.graph->filter(filter).sources())) roots.push_back(source);
+  }
+  return roots;
+}
+
 // The first coordinate that is too coarse at that time. `remedy` names what to move.
 std::optional<Message> coarse_coordinate(const Texture& texture, double time, const std::string& remedy) {
   const Graph& graph = *texture.graph;
@@ -39,8 +59,12 @@ std::optional<Message> coarse_coordinate(const Texture& texture, double time, co
                                   : "; only a coordinate that follows one image axis, straight into a noise, is exact "
                                     "far out")};
   };
-  for (const Id id : graph.reachable(texture.channels())) {
+  for (const Id id : graph.reachable(with_placed_sources(texture))) {
     const Node& node = graph[id];
+    if (node.op == Op::Filtered && is_read_coarsely(texture, node, masks)) {
+      return Message{"float32 cannot tell neighbouring samples apart where this filter is read", graph.place_of(id),
+                     remedy + ", or enlarge --extent"};
+    }
     if (node.op == Op::Add || node.op == Op::Sub || node.op == Op::Fma) continue;
     for (const Id arg : node.args) {
       // What depends on one axis is worked out in double, and a noise takes it without rounding.
