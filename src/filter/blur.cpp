@@ -17,7 +17,7 @@ constexpr double kLeastRatio = 2.25;
 // Each step of a larger one needs few rows of the step before.
 constexpr double kLargestStep = 8;
 // In deviations. A second derivative magnifies the cut.
-constexpr double kBlurReach = 4;
+constexpr double kBlurReach = 3.5;
 constexpr double kCurvatureReach = 5;
 
 // The project's own functions give the same bits on every machine.
@@ -33,7 +33,7 @@ struct Covariance {
     const double sine = known(sin_turns(turns));
     for (double& deviation : deviations) deviation *= deviation;
     along = deviations;
-    if (turns == 0 || deviations[0] == deviations[1]) return;
+    if (turns == 0) return;
     along[0] = cosine * cosine * deviations[0] + sine * sine * deviations[1];
     along[1] = sine * sine * deviations[0] + cosine * cosine * deviations[1];
     const double mixed = cosine * sine * (deviations[0] - deviations[1]);
@@ -110,10 +110,12 @@ Plane blurred_directly(FieldGraph& graph, Plane input, const Covariance& covaria
 
 // The blur, on the coarsest lattice that can hold it. It lacks what resampling it back will add.
 Plane blurred_coarsely(FieldGraph& graph, Plane input, Point deviations, double turns, double reach) {
+  if (deviations[0] == deviations[1]) turns = 0;
+
   // Nothing is left of a tile after a blur as wide as itself.
   const Lattice fine = input.lattice();
   for (size_t axis = 0; axis < 3; ++axis) {
-    const bool keeps_axes = turns == 0 || deviations[0] == deviations[1] || axis == 2;
+    const bool keeps_axes = turns == 0 || axis == 2;
     if (fine.period[axis] > 0 && keeps_axes)
       deviations[axis] = std::min(deviations[axis], static_cast<double>(fine.period[axis]) * fine.spacing[axis]);
   }
