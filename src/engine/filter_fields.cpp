@@ -135,6 +135,12 @@ bool FilterFields::is_within_reach(const Box& box) {
   return true;
 }
 
+int FilterFields::affordable_threads() const {
+  double scratch = 1;
+  for (const FieldGraph::Cost& cost : costs_) scratch = std::max(scratch, cost.scratch_bytes);
+  return static_cast<int>(std::clamp<double>(limits::kFilterBytes / scratch, 1, device_.threads));
+}
+
 double FilterFields::planned_samples(size_t frames) const {
   double samples = 0;
   for (size_t k = 0; k < costs_.size(); ++k)

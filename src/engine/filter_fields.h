@@ -22,6 +22,8 @@ class FilterFields : public FilterReader {
   // Whether a probe has been turned down.
   bool was_read_too_far() const { return was_read_too_far_; }
 
+  // How many of the device's threads can make pages at once, within the limit on memory.
+  int affordable_threads() const;
   // Over so many frames, if each sample is made once.
   double planned_samples(size_t frames) const;
   // What its own fields are likely to keep.

@@ -1,12 +1,20 @@
 #include "engine/run.h"
 
 namespace nb {
+namespace {
+
+DeviceSpec with_threads(DeviceSpec device, int threads) {
+  device.threads = threads;
+  return device;
+}
+
+}  // namespace
 
 Run::Run(const PassGraph& passes, const DeviceSpec& device, std::vector<Message>& warnings, ProgressCallback progress)
-    : device_(device),
-      progress_(passes, std::move(progress)),
+    : progress_(passes, std::move(progress)),
       filters_(passes, device, [this](size_t samples) { progress_.add_filtered(samples); }),
-      measurements_(passes.reductions, device, &progress_, &filters_),
+      device_(with_threads(device, filters_.affordable_threads())),
+      measurements_(passes.reductions, device_, &progress_, &filters_),
       samples_(passes.samples) {
   progress_.expect_filtered(filters_.planned_samples(samples_.sampling.frames));
   for (const auto& [encoding, first] : passes.measured_ranges) {

@@ -27,9 +27,9 @@ class Run {
   double sweep(std::vector<BandReader*> readers);
 
  private:
-  DeviceSpec device_;
   Progress progress_;
   FilterFields filters_;
+  DeviceSpec device_;
   Measurements measurements_;
   PlanPass samples_;
   std::unique_ptr<Backend> backend_;

@@ -39,8 +39,8 @@ std::shared_ptr<const AxisTables> SourceField::tables_over(const Box& box) const
 }
 
 void SourceField::make(const Box& box, float* out) {
-  // Take a worker. All the pages at home are bands of one window, and share its tables.
-  const bool is_at_home = home().holds(box);
+  // Take a worker. Whole rows at home are bands of one window, and share its tables.
+  const bool is_at_home = home().holds(box) && box.size(0) == home().size(0);
   std::unique_lock lock(workers_mutex_);
   std::vector<Message> repeated;  // the sample pass gives the same warnings about the device
   if (!backend_) backend_ = choose_backend(device_, source_.pass, repeated);

@@ -8,6 +8,9 @@ namespace nb {
 namespace {
 
 constexpr int64_t kOuterPageWidth = 128;
+constexpr int64_t kWidthWhenReadAcross = 1024;
+// A tiny tile may come round very often in one box.
+constexpr size_t kMostPartsPutOff = 4096;
 constexpr int64_t kLargestStrip = int64_t{1} << 19;
 
 // The samples of a range that one page holds, along one axis.
@@ -30,13 +33,14 @@ std::vector<PageRun> page_runs(const Cuts& cuts, int64_t first, int64_t end) {
 
 }  // namespace
 
-void Field::cut_into_pages(const Box& home) {
+void Field::cut_into_pages(const Box& home, bool is_read_across) {
   home_ = home;
   for (size_t axis = 0; axis < 3; ++axis)
     cuts_[axis] = {home.first[axis], home.end[axis], page_size_[axis], page_size_[axis], lattice_.period[axis]};
   if (page_size_[0] != kWholeRow) return;
 
   cuts_[0].step = std::max<int64_t>(home.end[0] - home.first[0], 1);
+  if (is_read_across) cuts_[0].step = std::min(cuts_[0].step, kWidthWhenReadAcross);
   cuts_[0].outer_step = kOuterPageWidth;
   while (cuts_[1].step > 1 && cuts_[0].step * cuts_[1].step > kLargestStrip) cuts_[1].step /= 2;
 }
@@ -47,20 +51,19 @@ void Field::forget_pages() {
   kept_ = 0;
 }
 
-std::vector<Field::Part> Field::parts_of(const Box& box) const {
+template <class Visit>
+void Field::for_each_part(const Box& box, Visit visit) const {
   const std::vector<PageRun> columns = page_runs(cuts_[0], box.first[0], box.end[0]);
   const std::vector<PageRun> rows = page_runs(cuts_[1], box.first[1], box.end[1]);
-  std::vector<Part> parts;
   for (const PageRun& z : page_runs(cuts_[2], box.first[2], box.end[2])) {
     for (const PageRun& y : rows) {
       for (const PageRun& x : columns) {
         const Box wrapped{{x.wrapped, y.wrapped, z.wrapped},
                           {x.wrapped + x.count, y.wrapped + y.count, z.wrapped + z.count}};
-        parts.push_back({{x.page, y.page, z.page}, wrapped, {x.first, y.first, z.first}});
+        visit(Part{{x.page, y.page, z.page}, wrapped, {x.first, y.first, z.first}});
       }
     }
   }
-  return parts;
 }
 
 // With the lock held. The memory of a page that is dropped serves the new one, unless someone is still reading it.
@@ -117,9 +120,10 @@ void Field::help_with(const Page& page) const {
 
 void Field::prepare(const Box& box) {
   std::vector<Found> underway;
-  for (const Part& part : parts_of(box)) {
-    if (Found found = find_or_make(part.page); !found.is_made) underway.push_back(std::move(found));
-  }
+  for_each_part(box, [&](const Part& part) {
+    if (Found found = find_or_make(part.page); !found.is_made && underway.size() < kMostPartsPutOff)
+      underway.push_back(std::move(found));
+  });
   for (const Found& found : underway) {
     if (!found.page->is_made) help_with(*found.page);
   }
@@ -139,24 +143,27 @@ void Field::read(const Box& box, size_t channel, float* out, size_t row_stride) 
     }
   };
 
-  // Pages that another thread is making are left for last.
-  std::vector<std::pair<Found, Part>> underway;
-  for (const Part& part : parts_of(box)) {
-    if (Found found = find_or_make(part.page); found.is_made) {
-      copy(*found.page, part);
-    } else {
-      underway.emplace_back(std::move(found), part);
-    }
-  }
-  for (const auto& [found, part] : underway) {
-    const Page& page = *found.page;
+  const auto copy_when_made = [&](const Page& page, const Part& part) {
     if (!page.is_made) help_with(page);
     {
       std::unique_lock lock(mutex_);
       page_made_.wait(lock, [&] { return page.is_made.load(); });
     }
     copy(page, part);
-  }
+  };
+
+  // Pages that another thread is making are left for last.
+  std::vector<std::pair<Found, Part>> underway;
+  for_each_part(box, [&](const Part& part) {
+    if (Found found = find_or_make(part.page); found.is_made) {
+      copy(*found.page, part);
+    } else if (underway.size() < kMostPartsPutOff) {
+      underway.emplace_back(std::move(found), part);
+    } else {
+      copy_when_made(*found.page, part);
+    }
+  });
+  for (const auto& [found, part] : underway) copy_when_made(*found.page, part);
 }
 
 }  // namespace nb

@@ -95,9 +95,10 @@ class Field {
     bool is_made;
   };
 
-  void cut_into_pages(const Box& home);
+  void cut_into_pages(const Box& home, bool is_read_across);
   void forget_pages();
-  std::vector<Part> parts_of(const Box& box) const;
+  template <class Visit>
+  void for_each_part(const Box& box, Visit visit) const;
   Found find_or_make(const Index3& number);
   std::shared_ptr<Page> add_page(const Index3& number);
   void help_with(const Page& page) const;

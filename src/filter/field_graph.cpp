@@ -13,7 +13,8 @@ constexpr double kTriflingBytes = 1 << 20;
 // How a field is read. Heights count along the axis of the sweep, in the field's own samples.
 struct Reading {
   Box home{};
-  Box span{};          // all that one step of the sweep depends on, through every reader
+  Box span{};          // all that one step of the sweep may read, through every reader
+  Box front{};         // it ends where that step would end if there were no pages
   double advance = 0;  // the height of that step
   double at_once = 0;  // the most that one reader takes in a step
   size_t readers = 0;
@@ -63,7 +64,8 @@ class ReadingInference {
     for (const Need& need : demands.sampled) {
       const double height =
           image.lattice.is_volume ? 1 + std::ceil(step / static_cast<double>(need.box.size(1))) : step;
-      note(*need.field, {need.box, with_height(need.box, sweep_, height), height, height, 1});
+      note(*need.field,
+           {need.box, with_height(need.box, sweep_, height), with_height(need.box, sweep_, height), height, height, 1});
     }
     for (Field* field : demands.probed) note_probe(*field);
   }
@@ -76,17 +78,22 @@ class ReadingInference {
     own.home = within_periods(own.home, field.lattice());
     if (own.home.is_empty()) return own;
 
-    Index3 rounding{};
-    rounding[sweep_] = page_height;
+    // A step makes only the pages at the front. Those behind were made earlier, and need nothing more.
+    Box made = own.span;
+    made.first[sweep_] = own.front.end[sweep_] - static_cast<int64_t>(std::ceil(own.advance)) - page_height;
+    made.end[sweep_] += page_height;
+
+    const std::vector<Need> for_front = field.needs(own.front);
     const std::vector<Need> for_home = field.needs(own.home);
-    const std::vector<Need> for_span = field.needs(own.span.grown(rounding));
+    const std::vector<Need> for_span = field.needs(made);
     const std::vector<Need> for_step =
         field.needs(with_height(own.home, sweep_, own.advance + static_cast<double>(page_height)));
     for (size_t k = 0; k < for_home.size(); ++k) {
       const Field& input = *for_home[k].field;
       const double scale = field.lattice().spacing[sweep_] / input.lattice().spacing[sweep_];
       const auto at_once = static_cast<double>(for_step[k].box.size(sweep_));
-      note(input, {for_home[k].box, for_span[k].box, own.advance * scale, at_once, 1, own.is_probed, scale > 1});
+      note(input, {for_home[k].box, for_span[k].box, for_front[k].box, own.advance * scale, at_once, 1, own.is_probed,
+                   scale > 1});
     }
     for (Field* probed : field.probes()) note_probe(*probed);
     return own;
@@ -94,18 +101,16 @@ class ReadingInference {
 
  private:
   void note_probe(const Field& field) {
-    note(field, {image_.samples, with_height(image_.samples, sweep_, 2), 2, 2, 1, true});
+    note(field, {image_.samples, with_height(image_.samples, sweep_, 2), with_height(image_.samples, sweep_, 2), 2, 2,
+                 1, true});
   }
 
   void note(const Field& field, const Reading& more) {
     Reading& all = readings_[&field];
-    all = {all.home.joined(more.home),
-           all.span.joined(more.span),
-           std::max(all.advance, more.advance),
-           std::max(all.at_once, more.at_once),
-           all.readers + more.readers,
-           all.is_probed || more.is_probed,
-           all.is_read_ahead || more.is_read_ahead};
+    all = {all.home.joined(more.home),          all.span.joined(more.span),
+           all.front.joined(more.front),        std::max(all.advance, more.advance),
+           std::max(all.at_once, more.at_once), all.readers + more.readers,
+           all.is_probed || more.is_probed,     all.is_read_ahead || more.is_read_ahead};
   }
 
   const FlatImage& image_;
@@ -147,8 +152,9 @@ std::vector<FieldGraph::Cost> FieldGraph::costs(const Demands& demands) const {
                           : reading.readers > 1 ? bytes_for(static_cast<double>(reading.span.size(sweep)))
                                                 : 0;
     const double bytes = std::max({least, std::min(std::max(wanted, ahead), kAmpleBytes), kTriflingBytes});
-    costs[k] = {reading.home, least + scratch_bytes(field, field.page_size_, reading.home), bytes,
-                std::min(bytes, whole)};
+    const double scratch = scratch_bytes(field, field.page_size_, reading.home);
+    costs[k] = {reading.home,           least + scratch, bytes,
+                std::min(bytes, whole), scratch,         reading.is_probed && whole > kAmpleBytes / 4};
   }
   share_ample_bytes(costs);
   return costs;
@@ -156,7 +162,7 @@ std::vector<FieldGraph::Cost> FieldGraph::costs(const Demands& demands) const {
 
 void FieldGraph::settle(const std::vector<Cost>& costs, const std::function<void(size_t)>& on_made) {
   for (size_t k = 0; k < fields_.size(); ++k) {
-    fields_[k]->cut_into_pages(costs[k].home);
+    fields_[k]->cut_into_pages(costs[k].home, costs[k].is_read_across);
     fields_[k]->most_kept_ = static_cast<size_t>(costs[k].bytes) / sizeof(float);
     fields_[k]->on_made_ = on_made;
   }

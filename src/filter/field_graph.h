@@ -36,9 +36,11 @@ class FieldGraph {
 
   struct Cost {
     Box home{};
-    double least_bytes = 0;   // to make a page, and to keep so many that they are not made over and over
-    double bytes = 0;         // the most that its pages may take
-    double likely_bytes = 0;  // the same, if nothing is read beyond its home
+    double least_bytes = 0;       // to make a page, and to keep so many that they are not made over and over
+    double bytes = 0;             // the most that its pages may take
+    double likely_bytes = 0;      // the same, if nothing is read beyond its home
+    double scratch_bytes = 0;     // for each thread that makes a page
+    bool is_read_across = false;  // it may not all be kept, and a probe may run down its columns
   };
   // One for each field.
   std::vector<Cost> costs(const Demands& demands) const;

@@ -1,5 +1,7 @@
 """Filters as functions: blur, curvature and raster against SciPy and closed forms, and what all filters share."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -237,6 +239,31 @@ def test_a_field_that_several_maps_read_is_made_once():
 def test_eval_reads_the_filter():
     found = values_at(f"blur({WAVE}, 0.04)", [(0.3, 0.41, 0), (-0.7, 1.52, 0)], "--size", 512)
     np.testing.assert_allclose(found, damping(0.04) * np.sin(2 * np.pi * np.array([1.72, 0.94])), atol=0.002)
+
+
+def test_a_read_at_the_edge_works_out_little_beyond_it():
+    assert values_at("blur(sqrt(x + 0.1), 0.002)", [(0, 0.5, 0)], "--size", 512) == pytest.approx(0.1**0.5, abs=1e-3)
+
+
+def test_a_round_blur_has_no_angle():
+    np.testing.assert_array_equal(*(field(f"blur(sin(y), 2, angle={angle})", 32, "--tile", "x") for angle in (0, 1.5)))
+
+
+@pytest.mark.parametrize(
+    "expression", ["raster(noise(vec2(x + y, x - y) * 4))", "at(raster(noise(p * 8)), p + 0.1 * noise(p))"]
+)
+def test_lost_precision_warns(expression):
+    assert (
+        "float32 cannot tell"
+        in run("render", "-e", expression, "--origin", "1e6,0", "--size", 64, "-o", "a.npy").stderr
+    )
+
+
+def test_a_preview_filters_the_slices_that_it_does_not_show():
+    """Every slice that is shown lies on a crest."""
+    job = ["-e", "0.5 + 0.4 * blur(cos(8 * tau * z), 0.1) + 0.01 * x", "--size", "64x64x64", "--protocol", "truecolor"]
+    levels = [int(level) for level in re.findall(rb"38;2;(\d+)", run("preview", *job).stdout)]
+    assert 120 < max(levels) < 135
 
 
 def test_export_names_the_filter():
