@@ -101,7 +101,8 @@ add_custom_command(
   COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/presets -DOUTPUT=${generated}/presets.cpp
     -P ${CMAKE_CURRENT_SOURCE_DIR}/preset/embed_presets.cmake
   DEPENDS ${presets} preset/embed_presets.cmake)
-add_folder(domain LEVEL 1 USES nb_plan nb_image)
+add_folder(mesh LEVEL 2 USES nb_image)
+add_folder(domain LEVEL 1 USES nb_plan nb_mesh)
 add_folder(engine LEVEL 3 USES nb_domain nb_filter nb_gpu)
 add_folder(preset LEVEL 1 USES nb_lang nb_domain INCLUDES ${NLOHMANN_JSON_INCLUDE_DIR} ALONE ${generated}/presets.cpp)
 target_sources(nb_preset PRIVATE ${generated}/presets.cpp)

@@ -52,7 +52,7 @@ const Flag* Command::find(const std::string& flag) const {
 const std::vector<Command>& all_commands() {
   const std::string solid =
       "size origin extent sampling plane rotate tile tile-blend projection seed normals alpha loop time set image ";
-  const std::string sampled = solid + "samples domain positions padding ";
+  const std::string sampled = solid + "samples domain positions mesh part uv scale padding ";
   const std::string shown = sampled + "region map type range threads isa device ";
   static const std::vector<Command> kCommands = {
       {"render",

@@ -18,6 +18,8 @@ Json option_json(const RenderOption& option, const Json& given, const Request& r
   using enum RenderOption::Shape;
   if (option.name == "size") return request.size_json();
   if (option.name == "seed") return {Json::Kind::Number, {request.seed_text}};
+  if (option.name == "mesh") return without_detours(fs::absolute(request.mesh)).string();
+  if (option.name == "part") return request.part;
   if (option.shape == Path) return anywhere(request.positions);
   if (option.shape == Flag) return as_flag(given);
   if (option.shape == Number) return as_number(given);

@@ -2,7 +2,8 @@
 //
 //     SamplingSpec -> Surface: p, uv, index and tangents, as functions of a sample's number
 //
-// A box, a sphere and a position map each give a Surface. Maps are then put on it, and know nothing more of the domain.
+// A box, a sphere, a position map and a mesh each give a Surface. Maps are put on it, and know nothing more of the
+// domain.
 #pragma once
 
 #include "base/text.h"
@@ -12,10 +13,12 @@
 
 namespace nb {
 
-enum class Domain : uint8_t { Flat, Equirect, Cubemap, Positions };
-enum class View : uint8_t { Ball, Cube, Flat, Volume, None };
+enum class Domain : uint8_t { Flat, Equirect, Cubemap, Positions, Mesh };
+enum class View : uint8_t { Ball, Cube, Flat, Volume, Mesh, None };
 
 inline const Words kFaceNames = {"px", "nx", "py", "ny", "pz", "nz"};
+
+struct MeshTexels;
 
 struct SamplingSpec {
   Domain domain = Domain::Flat;  // Flat under a view, whose samples are those of its picture
@@ -27,9 +30,12 @@ struct SamplingSpec {
   Point extent{};
   std::array<Point, 3> axes{};                     // the image's right, down and depth, in the solid; orthonormal
   std::shared_ptr<const PositionMap> positions{};  // exactly when the domain is Positions
+  std::shared_ptr<const MeshTexels> mesh{};        // exactly when the domain or the view is Mesh
+  double scale = 1;                                // from the units of a position map or a mesh to those of p
   Window window{};
-  size_t faces = 1;
-  double slice_thickness = 1;  // as a share of the step between slices; a preview shows a few thin ones
+  size_t faces = 1;               // of a cube map; or the UDIM tiles of a mesh
+  std::vector<int> udim_tiles{};  // the number of each face, such as 1001; empty without {udim}
+  double slice_thickness = 1;     // as a share of the step between slices; a preview shows a few thin ones
 
   std::array<bool, 3> tile{};  // only a box tiles
   bool loop = false;

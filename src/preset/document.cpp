@@ -22,7 +22,7 @@ void anchor(Json& path, const fs::path& folder) {
 }
 
 void anchor_paths(const std::string& key, Json& value, const fs::path& folder) {
-  if (key == "positions") anchor(value, folder);
+  if (key == "positions" || key == "mesh") anchor(value, folder);
   if (key != "images") return;
   for (Json& image : value.items) {
     if (image.is(String)) anchor(image, folder);

@@ -16,7 +16,7 @@ const Words kProjections = {"solid", "triplanar", "uv"};
 const Words kConventions = {"opengl", "directx"};
 const Words kEngines = {"gltf", "godot", "unity", "unreal"};
 const Words kAlphas = {"opacity", "packed"};
-const Words kViews = {"ball", "cube", "flat", "volume"};
+const Words kViews = {"ball", "cube", "flat", "volume", "mesh"};
 const Words kChannels = {"R", "Y", "RGB", "RGBA", "RG"};
 
 size_t as_samples(const Json& json, size_t low = 1) {
@@ -45,6 +45,12 @@ Point as_point(const Json& json, size_t least, const std::string& form) {
 void set_extent(const Json& json, Request& request) {
   request.extent = as_numbers(json, 1, 3, "X[,Y[,Z]]");
   if (std::ranges::min(request.extent) < 1e-30) fail_expected(json, "an extent above 0 on each axis");
+}
+
+void set_scale(const Json& json, Request& request) {
+  const double scale = as_number(json);
+  if (scale < 1e-30) fail_expected(json, "a scale above 0");
+  request.scale = scale;
 }
 
 void set_region(const Json& json, Request& request) {
@@ -153,7 +159,15 @@ const std::vector<RenderOption>& render_options() {
        [](J j, R r) { r.domain = static_cast<Domain>(as_choice(j, kDomains)); }, kDomains},
       {"positions", kSampling, Path, "IMAGE", "Evaluate at the points of a baked position map",
        [](J j, R r) { r.positions = as_path(j, r); }},
-      {"padding", kSampling, Number, "N", "Fill this many texels around the islands of a position map (all)",
+      {"mesh", kSampling, Path, "FILE", "Bake onto the UVs of an OBJ, glTF, GLB, FBX or PLY model",
+       [](J j, R r) { r.mesh = as_path(j, r); }},
+      {"part", kSampling, Word, "NAME", "Only this object or material of the mesh",
+       [](J j, R r) { r.part = as_word(j); }},
+      {"uv", kSampling, Number, "N", "Which of the mesh's UV sets, counted from 0 (0)",
+       [](J j, R r) { r.uv_set = as_count(j, 0, limits::kUvSets - 1, "the number of a UV set"); }},
+      {"scale", kSampling, Number, "S",
+       "p is S times the coordinates of a mesh or a position map (a mesh is fitted to the box)", set_scale},
+      {"padding", kSampling, Number, "N", "Fill this many texels around the islands of a mesh or a position map (all)",
        [](J j, R r) { r.padding = as_samples(j, 0); }},
       {"projection", kSampling, Word, "",
        "How a texture gets onto a sphere, a mesh or a view (solid, but triplanar for a map that uses a filter)",
@@ -182,7 +196,8 @@ const std::vector<RenderOption>& render_options() {
        [](J j, R r) { r.view = static_cast<View>(as_choice(j, kViews)); }, kViews},
       {"displace", kLook, Flag, "", "Move the ball's surface by the height", [](J j, R r) { r.displace = as_flag(j); }},
       {"output", kFiles, Paths, "FILE",
-       "Where to write, or -; may hold {preset}, {map}, {seed}, {frame}, {z}, {face} or a parameter", set_outputs},
+       "Where to write, or -; may hold {preset}, {map}, {seed}, {frame}, {z}, {face}, {udim} or a parameter",
+       set_outputs},
       {"engine", kFiles, Word, "",
        "Make {map} that engine's set of maps, with its packing, names and direction of green",
        [](J j, R r) { r.engine = kEngines[as_choice(j, kEngines)]; }, kEngines},

@@ -44,6 +44,10 @@ struct Request {
   double time = 0;
   Domain domain = Domain::Flat;
   fs::path positions{};
+  fs::path mesh{};
+  std::string part{};  // empty for all
+  size_t uv_set = 0;
+  std::optional<double> scale{};
   std::optional<size_t> padding{};
   std::optional<Projection> projection{};
   uint64_t seed = 0;

@@ -15,7 +15,7 @@ LEVELS = [
     {"base"},
     {"blocks"},
     {"graph", "image"},
-    {"noise", "codegen", "analysis", "terminal", "module"},
+    {"noise", "mesh", "codegen", "analysis", "terminal", "module"},
     {"plan"},
     {"lang", "cpu", "gpu", "domain"},
     {"filter"},
