@@ -4,7 +4,7 @@
 
 namespace nb {
 
-Pattern::Pattern(Text text, const Words& known) : text_(std::move(text)) {
+Pattern::Pattern(Text text, const Words* known) : text_(std::move(text)) {
   const std::string& all = text_.value;
   for (size_t at = 0; at < all.size(); ++at) {
     const bool is_brace = all[at] == '{' || all[at] == '}';
@@ -17,9 +17,9 @@ Pattern::Pattern(Text text, const Words& known) : text_(std::move(text)) {
     if (all[at] == '}' || close == std::string::npos)
       fail(text_.place, "a brace in " + quote(all) + " has no partner", "write {{ or }} for a brace itself");
     const Words fields = split(all.substr(at + 1, close - at - 1), ':');
-    if (fields.empty() || !contains(known, fields[0]))
+    if (fields.empty() || (known != nullptr && !contains(*known, fields[0])))
       fail(text_.place, "unknown placeholder " + quote(all.substr(at, close + 1 - at)),
-           suggest_or_list(fields.empty() ? "" : fields[0], known));
+           known != nullptr ? suggest_or_list(fields.empty() ? "" : fields[0], *known) : "");
     std::string width = fields.size() > 1 ? fields[1] : "0";
     if (width.ends_with('d')) width.pop_back();
     if (fields.size() > 2 || width.empty() || width.size() > 3 || !std::ranges::all_of(width, is_digit))
