@@ -5,7 +5,8 @@
 
 namespace nb {
 
-// The triangles keep their order and the order of their corners. The bits do not depend on the threads.
-Mesh complete_frames(Mesh mesh);
+// The result is welded. The triangles keep their order and the order of their corners.
+// The bits do not depend on the threads.
+Mesh complete_frames(Mesh mesh, int threads = 1);
 
 }  // namespace nb
