@@ -1,5 +1,7 @@
-// Prints a hash of small renders of every preset and noise, and fails if two instruction sets disagree.
+// `golden [PRESET...]` prints a hash of small renders of every noise, and of those presets or else all.
+// It fails if two instruction sets disagree.
 // It needs no image library, so it also runs cross-compiled.
+#include <algorithm>
 #include <cstdio>
 
 #include "base/hash.h"
@@ -61,7 +63,7 @@ void print_block_hashes() {
   }
 }
 
-bool print_hashes() {
+bool print_hashes(const Words& presets) {
   print_block_hashes();
   Words expressions = {
       "vec4(sin(x * 99 * y), exp(x * y * 9), pow(x * y, 1.7), atan(x - 0.5, y - 0.5))",
@@ -82,16 +84,18 @@ bool print_hashes() {
   }
   bool agree = true;
   for (const std::string& expression : expressions) agree = print_hash(expression, true) && agree;
-  for (const BuiltInPreset& preset : built_in_presets()) print_hash(std::string(preset.name), false);
+  for (const BuiltInPreset& preset : built_in_presets()) {
+    if (presets.empty() || std::ranges::count(presets, preset.name) > 0) print_hash(std::string(preset.name), false);
+  }
   return agree;
 }
 
 }  // namespace
 }  // namespace nb
 
-int main() {
+int main(int argc, char** argv) {
   try {
-    return nb::print_hashes() ? 0 : 1;
+    return nb::print_hashes(nb::Words(argv + 1, argv + argc)) ? 0 : 1;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return 2;

@@ -1,6 +1,7 @@
 // The CPU's cell steps repeat some arithmetic by hand. Each must give the bits of the routine that it stands in for.
 #include <gtest/gtest.h>
 
+#include <cstdlib>
 #include <set>
 
 #include "base/text.h"
@@ -77,11 +78,16 @@ constexpr std::array kSearchedPoints = {"(s * 0.093 + 0.2)", "(rotate(s, 1) * -0
                                         "(s * 0.04 + 0.7 * sin(s.yxx * vec3(0.2, 0.11, 0.07)))",
                                         "(s * 0.05 + vec3(3e6, -5e4, 77.3))", "(s * s.y * s.y * 4e-4 + 0.3)"};
 
+// A sanitized search is a hundred times slower. With NOISEBAKE_THIN, each call takes just the next kind of point.
 void expect_searches(const std::string& options, const std::string& value, Take take = Take::Value) {
+  static size_t calls = 0;
+  const size_t thin_turn = 1 + calls++ % (2 * kSearchedPoints.size());
+  const bool is_thin = std::getenv("NOISEBAKE_THIN") != nullptr;
   size_t turn = 0;
   for (const std::string point : kSearchedPoints) {
     for (const char* swizzle : {"", ".xy"}) {
       const std::string period = ++turn % 3 == 0 ? ", period=5" : "";
+      if (is_thin && turn != thin_turn) continue;
       const std::string noise = "worley(" + point + swizzle + period + options;
       expect_the_routines_bits(CellStep::Kind::Search, replace_all(value, "@", noise), take, 3);
     }
