@@ -1,5 +1,6 @@
 """The same bytes from every back end. One enrols with a line in BACK_ENDS."""
 
+import os
 import random
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from tool import (
     INSTRUCTION_SETS,
     NOISES,
     PRESETS,
+    ROOT,
     call,
     every_call,
     grid,
@@ -29,15 +31,16 @@ BACK_ENDS = [
     *(["--isa", name] for name in INSTRUCTION_SETS[1:]),
     ["--device", "opencl"],
 ]
+FEW_PRESETS = (ROOT / "tests/data/few_presets.txt").read_text().split()
 
 
-def assert_same_everywhere(*job, pattern="{map}.npy"):
+def assert_same_everywhere(*job, pattern="{map}.npy", with_opencl=True):
     def files(folder, options):
         run("render", *job, *options, "-o", f"{folder}/{pattern}")
         return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
     expected = files("usual", [])
-    for number, options in enumerate(BACK_ENDS):
+    for number, options in enumerate(each for each in BACK_ENDS if with_opencl or "opencl" not in each):
         found = files(str(number), options)
         assert [name for name in expected if found[name] != expected[name]] == [], options
 
@@ -88,9 +91,13 @@ def test_a_coordinate_that_is_no_number_spoils_only_its_own_samples():
     assert_same_everywhere(*job, "--size", "300x140")
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize(
+    "name", FEW_PRESETS + [pytest.param(name, marks=pytest.mark.long) for name in PRESETS if name not in FEW_PRESETS]
+)
 def test_every_preset(name):
-    assert_same_everywhere(name, "--size", 10 if len(PRESETS[name]["size"]) == 3 else 70, "--dtype", "f32")
+    """The driver takes seconds to compile each, so most run on OpenCL only on request."""
+    job = [name, "--size", 10 if len(PRESETS[name]["size"]) == 3 else 70, "--dtype", "f32"]
+    assert_same_everywhere(*job, with_opencl=name in FEW_PRESETS or "NOISEBAKE_ALL_SHADERS" in os.environ)
 
 
 @pytest.mark.always_opencl
@@ -141,6 +148,7 @@ def test_a_region_is_a_part_of_the_whole(source):
     np.testing.assert_array_equal(render(*source, "--size", "300x200x3", "--flip-y"), whole[:, ::-1])
 
 
+@pytest.mark.long
 def test_a_map_is_the_same_alone_as_beside_others():
     run("render", "leather", "--size", 300, "--dtype", "f32", "-o", "{map}.npy")
     for name in PRESETS["leather"]["maps"]:
