@@ -3,9 +3,15 @@
 import collections
 import importlib
 import math
+import zlib
 
 import pytest
 from tool import ROOT
+
+# The tests of each of these files check many properties of the same few code paths. For a sanitizer, half will do.
+REPETITIVE = """arithmetic bake cells chunks derived_maps distance engines export export_languages filters frames
+    game_art image_function local_names loops masks measured noises opencl projection sampling scatter shapes
+    smear_and_levels tiling use volume_view""".split()
 
 
 @pytest.fixture(autouse=True)
@@ -33,17 +39,26 @@ def pytest_configure(config):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--thin", type=int, default=1, help="of each test's cases, run only one in this many")
+    parser.addoption("--thin", type=int, default=1, help="run one in this many cases, and skip repetitive tests")
     parser.addoption("--less-opencl", action="store_true", help="compare back ends on OpenCL only in marked tests")
 
 
+def is_spare(item):
+    """By a hash of its name, so that a new test changes the fate of no other."""
+    if "same_bits" in item.originalname:  # these reach every instruction set
+        return False
+    return item.path.stem.removeprefix("test_") in REPETITIVE and zlib.crc32(item.originalname.encode()) % 2 == 1
+
+
 def pytest_collection_modifyitems(config, items):
+    if config.getoption("--thin") == 1:
+        return
     seen = collections.Counter()
     kept = []
     for item in items:
         # The conformance tests reach the most pointer arithmetic, so more of them stay.
         step = min(config.getoption("--thin"), 4 if item.path.name == "test_conformance.py" else math.inf)
-        if seen[item.function] % step == 0:
+        if seen[item.function] % step == 0 and not is_spare(item):
             kept.append(item)
         seen[item.function] += 1
     items[:] = kept

@@ -122,6 +122,7 @@ def assert_same_everywhere(expression, *options):
         np.testing.assert_array_equal(field(expression, "256x200", *options, "--isa", isa), expected, err_msg=isa)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("time", ["1e10", "3e15", "1e16", "1e17", "-1e17", "4611686018427387800", "1e30"])
 def test_a_huge_time_gives_the_same_bits_everywhere(time):
     assert_same_everywhere(FAR_NOISES, f"--time={time}")

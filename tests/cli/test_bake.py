@@ -71,6 +71,7 @@ def test_only_what_changed_is_made_again():
     assert made("moved/all.json", "--threads", 1) == [] and len(made("moved/all.json", "--force")) == 6
 
 
+@pytest.mark.long
 def test_check_on_a_fresh_clone():
     made(project())
     shutil.rmtree("art/.noisebake")

@@ -109,6 +109,7 @@ def test_a_flat_view_is_dimmed_by_the_derived_occlusion():
     np.testing.assert_allclose(dimmed, render("-e", f"occlusion({GROOVE}, 0.04)", "--size", 96), atol=1e-4)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "options", ["cube", "ball", "ball --displace", "cube --projection uv", "ball --projection triplanar"]
 )
@@ -123,12 +124,14 @@ def test_an_object_is_dimmed_in_its_grooves(options):
     assert correlation(dimmed, near) > 0.75
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", ["flat", "cube", "ball"])
 def test_a_view_takes_a_height_that_ends_at_the_object(shape):
     height = "0.01 * sqrt(1.001 - dot(p, p))" if shape == "ball" else "0.01 * sqrt(x + 0.001)"
     assert np.isfinite(view(shape, height=height)).all()
 
 
+@pytest.mark.long
 def test_a_cross_faded_loop_has_occlusion_too():
     maps = {"keys": {"loop": True, "tile-blend": True, "time": 0.4}, "height": "0.05 * noise(p * 9 + t)"}
     assert (view("ball", **maps) / view("ball", occlusion="1", **maps)).min() < 0.98

@@ -23,6 +23,7 @@ def maps_of(preset, *options, **how):
     return [path.read_bytes() for path in sorted(Path().glob("*.npy"))]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "options",
     [
@@ -41,6 +42,7 @@ def test_a_piece_shrinks_until_its_cells_fit():
     np.testing.assert_array_equal(render(*job, "--device", "opencl", env=with_fault("small")), render(*job))
 
 
+@pytest.mark.long
 def test_seeds_times_sizes_and_parameters_share_one_program(tmp_path):
     value = f"gain * fbm(p * scale + t) + random(floor(p * 3)) + scatter(p.xy * scale + x * y, q, id, {PEBBLE} * gain)"
     warped = "noise(p + x * y) + noise(p + x * y, seed=1) + noise(p + x * y, seed=2) + worley(p + x * y)"
@@ -57,6 +59,7 @@ def test_seeds_times_sizes_and_parameters_share_one_program(tmp_path):
     assert len(results) == 5 and len(list(Path("cache/noisebake").glob("*.bin"))) == 1
 
 
+@pytest.mark.long
 def test_oclgrind_finds_no_bad_access_or_race_among_the_cells():
     # Oclgrind itself is not safe on several host threads.
     job = [

@@ -214,6 +214,7 @@ def test_the_amplitude_of_the_height(maps, options, expected):
     assert found["height_amplitude"] == pytest.approx(expected)
 
 
+@pytest.mark.long
 def test_every_material_has_an_amplitude():
     """The planet's height map also holds the sea floor, which its normals leave out."""
     for name in set(MATERIALS) - {"planet"}:
@@ -252,6 +253,7 @@ def test_what_cannot_be_is_refused(options, cause):
     assert cause in refused("render", "marble", "--size", 8, *options.split())
 
 
+@pytest.mark.long
 def test_a_bake_keeps_a_package_and_its_textures_current():
     manifest = save("m.json", {"jobs": [{"preset": "marble", "size": 8, "output": ["a.glb", "b.mtlx"]}]})
     run("bake", manifest)

@@ -130,6 +130,7 @@ def flat_position_map(channels):
     return write_image("pos.exr", points[..., :channels].astype(np.float32))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("channels", [3, 4])
 @pytest.mark.parametrize("expression", ["noise(p * 3, t)", "noise(p * 3, t) * image(i, p.xy).g"])
 def test_a_blended_loop_on_a_position_map(channels, expression):

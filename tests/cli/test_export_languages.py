@@ -69,6 +69,7 @@ def test_every_function_is_valid_hlsl():
     validate_hlsl(export("hlsl", save("a.json", {"maps": {f"m_{k}": v for k, v in every_call().items()}}))[0]["source"])
 
 
+@pytest.mark.long
 @in_each_language
 def test_a_preset(language):
     assert_matches(language, "cracked_mud", "--map", "color")
@@ -114,6 +115,7 @@ def test_parameters_time_images_loops_and_a_table_apart(language):
     assert_runs_as_baked(language, exported["source"], baked, {"picture": texels, **table})
 
 
+@pytest.mark.long
 @in_each_language
 def test_a_small_table_stays_in_the_source(language):
     exported = assert_matches_unless_hlsl(language, "-e", "noise(p.xy * 5)")  # by way of SPIR-V, Mesa takes minutes

@@ -147,6 +147,7 @@ def test_each_level_keeps_the_share_above_the_cutoff(size, options, cutoff):
         np.testing.assert_array_equal(found[..., :3], expected[..., :3])
 
 
+@pytest.mark.long
 def test_the_cutoff_only_scales_alpha_and_ignores_the_threads():
     job = ["render", "-e", LEAVES, "--size", "130x700", "--mips", "--alpha-cutoff", 0.7]
     for threads in (1, 5):

@@ -197,6 +197,7 @@ def test_the_same_on_every_back_end():
     assert_same_everywhere("-e", MIXED, "--size", 40, *given(texels * (texels[..., 3:] > 0.3)))
 
 
+@pytest.mark.long
 def test_eval_and_export_agree_with_a_render():
     texels = random_texels(5, 7, 4)
     job = ["-e", MIXED, "--size", SIDE, *given(texels)]

@@ -149,6 +149,7 @@ def test_parts_and_pages():
     assert "no layer '3'" in refused("render", preset_for("a.tif:3"))
 
 
+@pytest.mark.long
 def test_a_layer_is_named_wherever_a_file_is():
     names = [f"{layer}.{axis}" for layer in ("One.Position", "Two.Position") for axis in "XYZ"]
     exr(np.dstack([POINTS, 2 * POINTS]), names)
@@ -224,6 +225,7 @@ def test_tga_corners(corner):
     assert_reads("a.tga", np.dstack([color, np.ones((5, 7))]), type="color")
 
 
+@pytest.mark.long
 def test_associated_alpha():
     straight = FLOATS[..., :4]
     multiplied = np.dstack([straight[..., :3] * straight[..., 3:], straight[..., 3]])
@@ -327,6 +329,7 @@ def profile(gamma, primaries):
     return header.ljust(128, b"\0") + struct.pack(">I", len(tags)) + table + body
 
 
+@pytest.mark.long
 def test_colour_space_tags():
     srgb = reference.linear_from_srgb(RGB / 255)
     for stored, expected in ((100000, RGB / 255), (55556, (RGB / 255) ** 1.8), (45455, srgb)):

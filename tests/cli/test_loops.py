@@ -162,6 +162,7 @@ def test_what_needs_the_round_is_written_out():
     assert values_at("sum(j, sum(k, 10000, k) / 4999500, x)", [(2, 0, 0)]) == 20
 
 
+@pytest.mark.long
 def test_an_image_is_minified_for_each_round():
     write_image("in.exr", (np.indices((64, 64)).sum(axis=0) % 2).astype(np.float32)[..., None])
     found = field("sum(k, 1200, (k > 1) * abs(image(a, uv / 3 + uv * k * 2) - 0.5))", 24, "--image", "a=in.exr")

@@ -81,6 +81,7 @@ def test_a_groove_of_any_steepness(degrees):
     np.testing.assert_allclose(found[:, 32], np.cos(np.radians(degrees)), atol=0.02 if degrees < 75 else 0.045)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("depth", [0.1, 0.3])
 def test_the_middle_of_a_round_pit(depth):
     found = occlusion(f"{depth} * step(0.2, {RHO})", 0.4, 257)
@@ -88,6 +89,7 @@ def test_the_middle_of_a_round_pit(depth):
     assert found[from_centre(257) > 0.21].min() > 0.999
 
 
+@pytest.mark.long
 def test_shade_ends_softly_at_the_radius():
     found = occlusion("0.1 * step(0.5, x)", 0.2, 256)[128]
     assert found[: int(0.22 * 256)].min() > 0.999 and found[int(0.36 * 256)] < 0.95
@@ -103,6 +105,7 @@ def test_against_the_definition(height, radius):
     assert np.abs(error).mean() < min(0.012, 0.25 * (1 - expected).mean()) and np.abs(error).max() < 0.1
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("degrees", [0, 30, 45])
 def test_a_thin_wall_shades_from_afar(degrees):
     found = occlusion(f"0.15 * (abs{across(degrees)[0]} < 1 / 512)", 1, 512)
@@ -112,6 +115,7 @@ def test_a_thin_wall_shades_from_afar(degrees):
         assert hidden == pytest.approx((1 - away / np.hypot(away, 0.15)) / 2, rel=0.2 if away < 0.1 else 0.5)
 
 
+@pytest.mark.long
 def test_a_post_has_no_spokes_or_rings():
     hidden = 1 - occlusion(f"0.2 * ({RHO} < 0.03)", 0.6, 512).astype(float)
     away, turn = np.linspace(0.05, 0.4, 60)[:, None], np.linspace(0, 2 * np.pi, 512, endpoint=False)
@@ -121,12 +125,14 @@ def test_a_post_has_no_spokes_or_rings():
     assert (np.diff(rings.mean(axis=1)) < 0).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("height", [BUMPS, WALL], ids=["bumps", "wall"])
 def test_sizes_look_alike(height):
     small, large = (occlusion(height, 0.08, size, "--tile", "xy") for size in (300, 1200))
     assert np.abs(large.reshape(300, 4, 300, 4).mean(axis=(1, 3)) - small).mean() < 0.08 * (1 - small).mean()
 
 
+@pytest.mark.long
 def test_samples_that_are_not_square():
     square = occlusion(BUMPS, 0.1, 300, "--tile", "xy")
     oblong = occlusion(BUMPS, 0.1, "900x300", "--extent", "1,1", "--tile", "xy")
@@ -154,6 +160,7 @@ def test_a_region_is_part_of_the_whole(tile):
     )
 
 
+@pytest.mark.long
 def test_the_same_bits_everywhere():
     maps = [f"occlusion(0.1 * noise(p * 5), {radius})" for radius in (0.02, 0.7)]
     assert_same_everywhere(as_preset(maps), "--size", "157x83", "--tile", "x")

@@ -23,11 +23,13 @@ def test_the_library():
         assert all(parameter["description"] for parameter in preset["params"].values())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", PRESETS)
 def test_strict_at_its_own_size(name):
     assert len(report("render", name, "--strict")["files"]) == len(PRESETS[name]["maps"])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", MATERIALS)
 def test_materials(name):
     run("render", name, "--strict", "--size", 256, "--seed", 3)
@@ -39,6 +41,7 @@ def test_materials(name):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", PRESETS)
 def test_each_parameter_matters_and_is_safe_at_its_limits(name):
     usual = maps_of(name, *SMALL[name])

@@ -189,6 +189,7 @@ def test_only_a_metal_tints_its_highlight():
     assert brightest("1")[2] < 0.1 < 0.9 < brightest("1")[0]
 
 
+@pytest.mark.long
 def test_displacement_moves_the_outline():
     def outline(*options):
         image = render(

@@ -111,6 +111,7 @@ def test_watching():
     assert terminal.read().endswith("\x1b[?1049l\x1b[?25h") and terminal.process.wait() == -signal.SIGINT
 
 
+@pytest.mark.long
 def test_the_progress_bar_shows_only_on_long_work():
     assert Terminal("render", "-e", "x", "--size", "4", "-o", "a.png").read() == ""
     terminal = Terminal("render", "marble", "--size", "40000", "--format", "raw", "-o", "/dev/null")

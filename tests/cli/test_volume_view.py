@@ -70,6 +70,7 @@ def test_odd_densities():
     assert "NaN" in refused(*job, "--strict")
 
 
+@pytest.mark.long
 def test_the_box_has_its_own_coordinates_and_slopes():
     expected = picture("-e", "z + y", "--extent", 2)
     for same in ("2 * (uvw.z + uvw.y)", "gradient(z * z / 2 + y * z).z", "sum(k, 2000, (z + y) / 2000)"):
@@ -88,6 +89,7 @@ def test_which_map_is_shown():
     np.testing.assert_array_equal(picture(preset, "--map", "heat"), picture("-e", "y"))
 
 
+@pytest.mark.long
 def test_sizes():
     assert render(save("a.json", {"size": [9, 20, 4], "maps": {"a": "0"}}), "--view", "volume").shape == (512, 512, 3)
     assert picture("smoke", size="7x13").shape == (13, 7, 3) and picture("smoke", size=1).shape == (1, 1, 3)
