@@ -22,14 +22,15 @@ fs::path module_path(const char* name) {
 
 }  // namespace
 
-void* module_entry(const char* name, const char* symbol, const std::string& needs) {
+void* module_entry(const char* name, const char* symbol, const std::string& needs, const std::string& kind) {
   platform::SharedLibrary library(module_path(name));
   void* const entry = library.find(symbol);
   if (entry == nullptr) {
-    throw Error(Exit::Io,
-                {"cannot load the image module: " + library.failure(),
-                 {},
-                 "this format needs " + needs + "; PNG, raw, NumPy, NRRD, DDS, and KTX2 without ASTC need no module"});
+    const std::string others =
+        kind == "image" ? "; PNG, raw, NumPy, NRRD, DDS, and KTX2 without ASTC need no module" : "";
+    throw Error(
+        Exit::Io,
+        {"cannot load the " + kind + " module: " + library.failure(), {}, "this format needs " + needs + others});
   }
   return entry;
 }

@@ -1,10 +1,9 @@
 #include "image/reader_process.h"
 
-#include <cstdlib>
 #include <mutex>
 
 #include "base/error.h"
-#include "platform/child_process.h"
+#include "image/wire.h"
 
 namespace nb {
 namespace {
@@ -14,41 +13,6 @@ constexpr std::string_view kReaderRole = "noisebake image reader";
 constexpr int kReaderSeconds = 300;
 
 enum class Answer : uint8_t { Image, Refusal, Failure, NoModule };
-
-// Both ends are the same program, so values cross as they lie in memory.
-class Wire {
- public:
-  explicit Wire(platform::Channel channel) : channel_(channel) {}
-
-  template <class Plain>
-  void put(const Plain& value) const {
-    channel_.send({reinterpret_cast<const char*>(&value), sizeof(value)});
-  }
-
-  template <class Plain>
-  Plain get() const {
-    Plain value{};
-    channel_.receive({reinterpret_cast<char*>(&value), sizeof(value)});
-    return value;
-  }
-
-  template <class List>
-  void put_list(const List& list) const {
-    put(list.size());
-    channel_.send({reinterpret_cast<const char*>(list.data()), list.size() * sizeof(list[0])});
-  }
-
-  template <class List = std::string>
-  List get_list() const {
-    List list;
-    list.resize(get<size_t>());
-    channel_.receive({reinterpret_cast<char*>(list.data()), list.size() * sizeof(list[0])});
-    return list;
-  }
-
- private:
-  platform::Channel channel_;
-};
 
 void answer_request(const Wire& wire) {
   const ReadRequest request{wire.get_list(), wire.get<ImageUse>(), wire.get_list()};
@@ -81,15 +45,7 @@ void answer_request(const Wire& wire) {
 }
 
 // This runs before main, so that every program that can read an image can be its own reader.
-[[gnu::constructor]] void serve_if_started_as_reader() {
-  if (!platform::has_role(kReaderRole)) return;
-  const Wire wire(platform::connect_to_parent());
-  try {
-    while (true) answer_request(wire);
-  } catch (const platform::HungUp&) {
-    std::_Exit(0);
-  }
-}
+[[gnu::constructor]] void serve_if_started_as_reader() { serve_if_started_as(kReaderRole, answer_request); }
 
 // The other side of `answer_request`.
 ReadImage ask_reader(const Wire& wire, const ReadRequest& request) {
@@ -109,14 +65,6 @@ ReadImage ask_reader(const Wire& wire, const ReadRequest& request) {
   return image;
 }
 
-std::unique_ptr<platform::ChildProcess> start_reader() {
-  try {
-    return std::make_unique<platform::ChildProcess>(std::string(kReaderRole));
-  } catch (const std::system_error& error) {
-    throw std::runtime_error("cannot start the image reader: " + error.code().message());
-  }
-}
-
 }  // namespace
 
 ReadImage read_in_other_process(const ReadRequest& request) {
@@ -128,7 +76,7 @@ ReadImage read_in_other_process(const ReadRequest& request) {
     reader = std::move(idle.back());
     idle.pop_back();
   }
-  if (!reader) reader = start_reader();
+  if (!reader) reader = start_reader(kReaderRole);
 
   try {
     ReadImage image = ask_reader(Wire(reader->channel()), request);

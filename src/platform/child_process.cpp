@@ -8,7 +8,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
+#include <fstream>
 
 #include "platform/file.h"
 #include "platform/last_error.h"
@@ -71,6 +73,15 @@ Channel connect_to_parent() {
 void limit_processor_time(int seconds) {
   const itimerval budget{{}, {seconds, 0}};
   setitimer(ITIMER_PROF, &budget, nullptr);
+}
+
+void limit_memory_growth(uint64_t bytes) {
+  // From the present size, since a sanitizer reserves terabytes.
+  uint64_t pages = 0;
+  rlimit space{};
+  if (!(std::ifstream("/proc/self/statm") >> pages) || getrlimit(RLIMIT_AS, &space) != 0) return;
+  space.rlim_cur = std::min<rlim_t>(space.rlim_max, pages * static_cast<uint64_t>(sysconf(_SC_PAGESIZE)) + bytes);
+  setrlimit(RLIMIT_AS, &space);
 }
 
 }  // namespace nb::platform

@@ -44,5 +44,7 @@ bool has_role(std::string_view role);
 Channel connect_to_parent();
 // Ends the process once it has computed for this long from now. Each call replaces the last.
 void limit_processor_time(int seconds);
+// Allocations fail once the process has grown by this much from now. Each call replaces the last.
+void limit_memory_growth(uint64_t bytes);
 
 }  // namespace nb::platform
