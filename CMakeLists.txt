@@ -19,6 +19,7 @@ option(NOISEBAKE_EXR_MODULE "Build the module that writes EXR (needs only OpenEX
 option(NOISEBAKE_TIFF_MODULE "Build the module that writes TIFF (needs only libtiff)" ${NOISEBAKE_IMAGE_MODULE})
 option(NOISEBAKE_ASTC_MODULE "Build the module that encodes ASTC (needs only astcenc)" ${NOISEBAKE_IMAGE_MODULE})
 option(NOISEBAKE_GLTF_MODULE "Build the module that writes glTF (needs only TinyGLTF)" ${NOISEBAKE_IMAGE_MODULE})
+option(NOISEBAKE_MESH_MODULE "Build the module that reads OBJ, glTF and FBX (needs only Assimp)" ${NOISEBAKE_IMAGE_MODULE})
 option(NOISEBAKE_VDB_MODULE "Build the module that writes VDB when OpenVDB is found" ${NOISEBAKE_IMAGE_MODULE})
 option(NOISEBAKE_UNITY "Compile each folder as one unit" ON)
 option(NOISEBAKE_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)

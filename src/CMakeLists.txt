@@ -101,7 +101,8 @@ add_custom_command(
   COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/presets -DOUTPUT=${generated}/presets.cpp
     -P ${CMAKE_CURRENT_SOURCE_DIR}/preset/embed_presets.cmake
   DEPENDS ${presets} preset/embed_presets.cmake)
-add_folder(mesh LEVEL 2 USES nb_image)
+add_folder(mesh LEVEL 2 USES nb_image INCLUDES ${NLOHMANN_JSON_INCLUDE_DIR} ALONE mesh/gltf_file.cpp)
+set_property(SOURCE mesh/gltf_file.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 add_folder(domain LEVEL 1 USES nb_plan nb_mesh)
 add_folder(engine LEVEL 3 USES nb_domain nb_filter nb_gpu)
 add_folder(preset LEVEL 1 USES nb_lang nb_domain INCLUDES ${NLOHMANN_JSON_INCLUDE_DIR} ALONE ${generated}/presets.cpp)
@@ -144,6 +145,11 @@ endfunction()
 if(NOISEBAKE_GLTF_MODULE)
   find_library(TINYGLTF_LIBRARY tinygltf REQUIRED)
   add_module(gltf SOURCES module/gltf_module.cpp USES ${TINYGLTF_LIBRARY})
+endif()
+
+if(NOISEBAKE_MESH_MODULE)
+  find_library(ASSIMP_LIBRARY assimp REQUIRED)
+  add_module(mesh SOURCES module/mesh_module.cpp USES ${ASSIMP_LIBRARY})
 endif()
 
 if(NOISEBAKE_EXR_MODULE)

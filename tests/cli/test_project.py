@@ -15,8 +15,8 @@ LEVELS = [
     {"base"},
     {"blocks"},
     {"graph", "image"},
-    {"noise", "mesh", "codegen", "analysis", "terminal", "module"},
-    {"plan"},
+    {"noise", "mesh", "codegen", "analysis", "terminal"},
+    {"plan", "module"},
     {"lang", "cpu", "gpu", "domain"},
     {"filter"},
     {"preset", "engine"},
@@ -41,7 +41,7 @@ def test_only_the_platform_folder_reaches_the_operating_system():
     # Standard C++ headers have no extension, so any other header must belong to a library that is named here.
     libraries = ("CL/", "CLI/", "OpenImageIO/", "hwy/", "kissfft/", "nlohmann/", "openvdb/", "stb/", "tbb/", "webp/")
     libraries += ("Iex", "Imf", "astcenc.h", "openexr.h", "xbyak/", "omp.h", "openjpeg.h", "tiffio.h", "zlib.h")
-    libraries += ("tiny_gltf.h",)
+    libraries += ("tiny_gltf.h", "assimp/")
     found = []
     for path in [*(ROOT / "src").glob("*/*.cpp"), *(ROOT / "src").glob("*/*.h")]:
         if path.parent.name == "platform":

@@ -1,0 +1,191 @@
+// Reads OBJ, glTF and FBX through Assimp, with none of its slow post-processing.
+#include <assimp/MemoryIOWrapper.h>
+#include <assimp/config.h>
+#include <assimp/scene.h>
+
+#include <algorithm>
+#include <assimp/DefaultLogger.hpp>
+#include <assimp/Importer.hpp>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <utility>
+
+#include "mesh/scene.h"
+
+namespace nb {
+namespace {
+
+class FilesInMemory : public Assimp::IOSystem {
+ public:
+  explicit FilesInMemory(const SceneFiles& files) : files_(files) {}
+
+  bool Exists(const char* path) const override { return find(path) != nullptr; }
+  char getOsSeparator() const override { return '/'; }
+  Assimp::IOStream* Open(const char* path, const char* /*mode*/) override {
+    const std::string* const bytes = find(path);
+    if (bytes == nullptr) return nullptr;
+    return new Assimp::MemoryIOStream(reinterpret_cast<const uint8_t*>(bytes->data()), bytes->size());
+  }
+  void Close(Assimp::IOStream* file) override { delete file; }
+
+ private:
+  const std::string* find(const std::string& path) const {
+    const auto found = files_.contents.find(path.substr(path.rfind('/') + 1));
+    return found == files_.contents.end() ? nullptr : &found->second;
+  }
+
+  const SceneFiles& files_;
+};
+
+// Assimp leaves some damaged data out and goes on, and says so only in its log.
+class DamageLog : public Assimp::LogStream {
+ public:
+  explicit DamageLog(std::string& damage) : damage_(damage) {}
+
+  void write(const char* message) override {
+    const std::string_view line = message;
+    for (const char* sign : {"out-of-range", "not compatible with the", "does not match the vertex count",
+                             "length of input", "failed to read DOM object", "failed to convert DOM object"}) {
+      if (damage_.empty() && line.find(sign) != std::string_view::npos)
+        damage_ = line.substr(line.find(": ") + 2, line.find('\n') - line.find(": ") - 2);
+    }
+  }
+
+ private:
+  std::string& damage_;
+};
+
+std::unique_ptr<aiScene> import_files(const SceneFiles& files) {
+  Assimp::Importer importer;
+  importer.SetIOHandler(new FilesInMemory(files));
+  for (const char* unwanted :
+       {AI_CONFIG_IMPORT_FBX_READ_ANIMATIONS, AI_CONFIG_IMPORT_FBX_READ_CAMERAS, AI_CONFIG_IMPORT_FBX_READ_LIGHTS,
+        AI_CONFIG_IMPORT_FBX_READ_TEXTURES, AI_CONFIG_IMPORT_FBX_READ_WEIGHTS})
+    importer.SetPropertyBool(unwanted, false);
+  importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
+
+  std::string damage;
+  Assimp::DefaultLogger::create(nullptr, Assimp::Logger::NORMAL, 0)
+      ->attachStream(new DamageLog(damage), Assimp::Logger::Warn | Assimp::Logger::Err);
+  const bool is_read = importer.ReadFile(files.main, 0) != nullptr;
+  Assimp::DefaultLogger::kill();
+
+  if (!is_read) damage = importer.GetErrorString();
+  if (damage.find("bad_alloc") != std::string::npos) throw std::bad_alloc();
+  if (damage.starts_with("No suitable reader")) damage = "it is not in the format that its name says";
+  if (!is_read || !damage.empty()) throw std::runtime_error(damage);
+  return std::unique_ptr<aiScene>(importer.GetOrphanedScene());
+}
+
+std::vector<Float3> copy_vectors(const aiVector3D* vectors, size_t count) {
+  std::vector<Float3> copy(vectors != nullptr ? count : 0);
+  for (size_t k = 0; k < copy.size(); ++k) copy[k] = {vectors[k].x, vectors[k].y, vectors[k].z};
+  return copy;
+}
+
+// For an FBX with tangents but no binormals, Assimp takes every vertex to be right-handed, even on a mirrored island.
+bool has_guessed_bitangents(const aiMesh& mesh) {
+  for (size_t k = 0; k < mesh.mNumVertices; ++k) {
+    if (mesh.mBitangents[k] != (mesh.mNormals[k] ^ mesh.mTangents[k])) return false;
+  }
+  return true;
+}
+
+PieceLabel label_of(const aiMesh& mesh, const aiScene& scene, const SceneFiles& files) {
+  if (const auto found = files.labels.find(mesh.mName.C_Str()); found != files.labels.end()) return found->second;
+  PieceLabel label{{mesh.mName.C_Str()}};
+  if (mesh.mMaterialIndex < scene.mNumMaterials)
+    label.names.emplace_back(scene.mMaterials[mesh.mMaterialIndex]->GetName().C_Str());
+  return label;
+}
+
+ScenePiece copy_piece(const aiMesh& mesh, const PieceLabel& label, size_t uv_set, bool is_fbx) {
+  ScenePiece piece{label.names, copy_vectors(mesh.mVertices, mesh.mNumVertices),
+                   copy_vectors(mesh.mNormals, mesh.mNumVertices)};
+  if (uv_set == label.tangent_uv_set && mesh.HasNormals() && mesh.HasTangentsAndBitangents() &&
+      !(is_fbx && has_guessed_bitangents(mesh))) {
+    piece.tangents = copy_vectors(mesh.mTangents, mesh.mNumVertices);
+    piece.bitangents = copy_vectors(mesh.mBitangents, mesh.mNumVertices);
+  }
+
+  while (mesh.HasTextureCoords(static_cast<unsigned>(piece.uv_sets))) ++piece.uv_sets;
+  if (uv_set < piece.uv_sets) {
+    piece.uvs.reserve(mesh.mNumVertices);
+    for (const aiVector3D& uv : std::span(mesh.mTextureCoords[uv_set], mesh.mNumVertices))
+      piece.uvs.push_back({uv.x, uv.y});
+  }
+
+  for (const aiFace& face : std::span(mesh.mFaces, mesh.mNumFaces)) {
+    piece.face_sizes.push_back(face.mNumIndices);
+    piece.corners.insert(piece.corners.end(), face.mIndices, face.mIndices + face.mNumIndices);
+  }
+  return piece;
+}
+
+// Assimp leaves an FBX in the file's own axes and unit, and only passes on what they are.
+AffineRows fbx_to_metres_with_y_up(const aiMetadata& settings) {
+  float centimetres = 1;
+  settings.Get("UnitScaleFactor", centimetres);
+  AffineRows rows{};
+  const std::array<std::string, 3> keys = {"CoordAxis", "UpAxis", "FrontAxis"};
+  std::array<bool, 3> is_used{};
+  for (size_t row = 0; row < 3; ++row) {
+    auto axis = static_cast<int32_t>(row);
+    int32_t sign = 1;
+    settings.Get(keys[row], axis);
+    settings.Get(keys[row] + "Sign", sign);
+    const auto column = static_cast<size_t>(axis);
+    if (column > 2 || std::exchange(is_used[column], true)) throw std::runtime_error("its axes are not x, y and z");
+    rows[row][column] = (sign < 0 ? -0.01 : 0.01) * centimetres;
+  }
+  return rows;
+}
+
+AffineRows followed_by(const aiMatrix4x4& first, const AffineRows& second) {
+  AffineRows product{};
+  for (unsigned row = 0; row < 3; ++row) {
+    product[row][3] = second[row][3];
+    for (unsigned column = 0; column < 4; ++column) {
+      for (unsigned k = 0; k < 3; ++k) product[row][column] += second[row][k] * first[k][column];
+    }
+  }
+  return product;
+}
+
+// Depth first, so that pieces keep the order of the file.
+std::vector<SceneNode> copy_nodes(const aiScene& scene, const SceneFiles& files) {
+  std::vector<SceneNode> nodes(1);
+  if (files.main.ends_with(".fbx") && scene.mMetaData != nullptr)
+    nodes[0].to_world = fbx_to_metres_with_y_up(*scene.mMetaData);
+
+  std::vector<std::pair<const aiNode*, size_t>> waiting;
+  if (scene.mRootNode != nullptr) waiting.emplace_back(scene.mRootNode, 0);
+  while (!waiting.empty()) {
+    const auto [node, parent] = waiting.back();
+    waiting.pop_back();
+    const std::string name = node->mName.C_Str();
+    const bool is_made_up = files.main.ends_with(".obj") || name.find("$AssimpFbx$") != std::string::npos ||
+                            name.starts_with("nodes[") || (parent == 0 && (name == "ROOT" || name == "RootNode"));
+    nodes.push_back({is_made_up ? "" : name,
+                     parent,
+                     followed_by(node->mTransformation, nodes[parent].to_world),
+                     {node->mMeshes, node->mMeshes + node->mNumMeshes}});
+    for (size_t k = node->mNumChildren; k-- > 0;) waiting.emplace_back(node->mChildren[k], nodes.size() - 1);
+  }
+  return nodes;
+}
+
+}  // namespace
+}  // namespace nb
+
+extern "C" __attribute__((visibility("default"))) void noisebake_import_scene(nb::SceneFiles files, size_t uv_set,
+                                                                              nb::Scene& scene) {
+  const std::unique_ptr<aiScene> imported = nb::import_files(files);
+  files.contents.clear();
+  scene.nodes = nb::copy_nodes(*imported, files);
+  for (const aiMesh* mesh : std::span(imported->mMeshes, imported->mNumMeshes)) {
+    scene.pieces.push_back(
+        nb::copy_piece(*mesh, nb::label_of(*mesh, *imported, files), uv_set, files.main.ends_with(".fbx")));
+  }
+}
