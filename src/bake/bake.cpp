@@ -141,8 +141,8 @@ void Bake::identify_jobs() {
         static_cast<double>(request.samples * request.samples * (request.is_volume ? request.samples : 1));
     job.cost = static_cast<double>(count_of(request.region ? request.region->size : request.size)) * subsamples *
                static_cast<double>(std::max<size_t>(request.frames, 1));
-    // A position map sets the size, and has not been read yet.
-    job.is_small = job.cost <= kSmallJob && request.positions.empty();
+    // A position map sets the size, and has not been read yet. Nor has a mesh, which may be large.
+    job.is_small = job.cost <= kSmallJob && request.positions.empty() && request.mesh.empty();
     job.threads = request.threads;
     job.device = request.device;
     job.inputs = resolved.input_files();

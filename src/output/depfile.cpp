@@ -103,9 +103,13 @@ std::vector<fs::path> targets_of(const std::vector<fs::path>& outputs) {
   return targets;
 }
 
+bool is_material_library(const fs::path& path) { return lowercase(path.extension().string()) == ".mtl"; }
+
 std::vector<fs::path> prerequisites_of(const std::vector<fs::path>& inputs, std::vector<Message>& warnings) {
   std::vector<fs::path> prerequisites;
   for (const fs::path& input : inputs) {
+    // A model may name a material library that is not there, and Make would look for a rule to make it.
+    if (std::error_code error; input != "-" && !fs::exists(input, error)) continue;
     const std::string name = prerequisites.emplace_back(without_detours(input)).string();
     if (name.ends_with(':'))
       object_for(BuildTool::Ninja, "Ninja cannot name an input that ends in ':'", name, warnings);
@@ -136,9 +140,14 @@ fs::path without_detours(const fs::path& path) {
 std::string depfile_text(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs,
                          std::vector<Message>& warnings) {
   const std::string targets = list_of(targets_of(outputs), warnings);
+  const std::vector<fs::path> prerequisites = prerequisites_of(inputs, warnings);
   // To Make, "&:" is one sign.
-  return targets + (targets.ends_with('&') ? " : " : ": ") + list_of(prerequisites_of(inputs, warnings), warnings) +
-         "\n";
+  std::string text = targets + (targets.ends_with('&') ? " : " : ": ") + list_of(prerequisites, warnings) + "\n";
+  // With an empty rule, Make goes on after the file is deleted.
+  for (const fs::path& input : prerequisites) {
+    if (is_material_library(input)) text += list_of({input}, warnings) + ":\n";
+  }
+  return text;
 }
 
 }  // namespace nb

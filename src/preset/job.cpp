@@ -4,6 +4,7 @@
 
 #include "image/module.h"
 #include "lang/functions.h"
+#include "mesh/read_mesh.h"
 #include "preset/fields.h"
 #include "preset/options.h"
 #include "preset/parameter.h"
@@ -89,6 +90,7 @@ std::vector<fs::path> Job::input_files() const {
   std::vector<fs::path> files = preset->document.files;
   for (const auto& entry : images) files.emplace_back(split_layer(entry.second.file).first);
   if (!request.positions.empty()) files.emplace_back(split_layer(request.positions).first);
+  if (!request.mesh.empty()) std::ranges::copy(files_of_mesh(request.mesh), std::back_inserter(files));
   return files;
 }
 
