@@ -5,6 +5,7 @@
 // This folder knows nothing of expressions. domain/mesh_surface.cpp turns its results into a Surface.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -27,16 +28,21 @@ struct Vertex {
 
 using Triangle = std::array<uint32_t, 3>;  // anticlockwise from outside
 
-struct Bounds {
+struct MeshBounds {
   Float3 low{};
   Float3 high{};
+
+  double middle(size_t axis) const { return (double{low[axis]} + high[axis]) / 2; }
+  double longest_side() const {
+    return std::max({double{high[0]} - low[0], double{high[1]} - low[1], double{high[2]} - low[2]});
+  }
 };
 
 // As it is read, a vertex that has no normal or no tangent in the file has zeros there. complete_frames fills them.
 struct Mesh {
   std::vector<Vertex> vertices{};
   std::vector<Triangle> triangles{};  // at least one
-  Bounds bounds{};                    // of the whole file, whichever part was picked, so that parts match
+  MeshBounds bounds{};                // of the whole file, whichever part was picked, so that parts match
   bool has_uvs = false;               // else they are all zeros
   bool is_faceted = false;            // the format says that faces without normals are flat
   std::vector<Message> warnings{};

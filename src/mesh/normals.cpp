@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "mesh/direction.h"
+#include "mesh/arrow.h"
 #include "mesh/weld.h"
 
 namespace nb {
@@ -20,11 +20,11 @@ class FanNormals {
   void operator()(Fan& fan) {
     // Measure the faces. One without area has no normal.
     faces_.clear();
-    Direction whole;
+    Arrow whole;
     for (const FanCorner& corner : fan) {
-      const Direction out = Direction::between(corner.vertex, *corner.next);
-      const Direction back = Direction::between(corner.vertex, *corner.previous);
-      const Direction normal = out.cross(back).unit();
+      const Arrow out = Arrow::between(corner.vertex, *corner.next);
+      const Arrow back = Arrow::between(corner.vertex, *corner.previous);
+      const Arrow normal = out.cross(back).unit();
       faces_.push_back({normal, normal * out.angle_to(back), {}});
       whole = whole + faces_.back().weighted;
     }
@@ -42,7 +42,7 @@ class FanNormals {
     for (size_t index = 0; index < fan.size(); ++index) {
       if (!lacks_normal(fan[index].vertex)) continue;
       const uint32_t leader = groups_.leader_of(index);
-      Direction normal = leader == FanGroups::kNone ? Direction{} : faces_[leader].group_sum;
+      Arrow normal = leader == FanGroups::kNone ? Arrow{} : faces_[leader].group_sum;
       if (normal.is_zero()) normal = faces_[index].normal;
       if (normal.is_zero()) normal = whole;
       if (normal.is_zero()) normal = {0, 0, 1};
@@ -52,9 +52,9 @@ class FanNormals {
 
  private:
   struct Face {
-    Direction normal;
-    Direction weighted;   // by the corner's angle, so that it does not matter how a polygon was cut up
-    Direction group_sum;  // if it leads a group
+    Arrow normal;
+    Arrow weighted;   // by the corner's angle, so that it does not matter how a polygon was cut up
+    Arrow group_sum;  // if it leads a group
   };
 
   bool is_faceted_;

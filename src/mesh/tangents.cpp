@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "mesh/direction.h"
+#include "mesh/arrow.h"
 #include "mesh/weld.h"
 
 namespace nb {
@@ -10,20 +10,20 @@ namespace {
 
 bool lacks_tangent(const FanCorner& corner) {
   const Vertex& vertex = corner.vertex;
-  return vertex.handedness == 0 || Direction::of(vertex.tangent).across(Direction::of(vertex.normal)).is_zero();
+  return vertex.handedness == 0 || Arrow::of(vertex.tangent).across(Arrow::of(vertex.normal)).is_zero();
 }
 
 // How the UVs lie on a corner's triangle.
 struct UvSlopes {
-  Direction along_u;  // dP/du and dP/dv, times the size of the UV area
-  Direction along_v;
+  Arrow along_u;  // dP/du and dP/dv, times the size of the UV area
+  Arrow along_v;
   float handedness = 1;
   bool is_sound = false;
 };
 
 UvSlopes uv_slopes_at(const FanCorner& corner) {
-  const Direction out = Direction::between(corner.vertex, *corner.next);
-  const Direction back = Direction::between(corner.vertex, *corner.previous);
+  const Arrow out = Arrow::between(corner.vertex, *corner.next);
+  const Arrow back = Arrow::between(corner.vertex, *corner.previous);
   const auto step_to = [&](const Vertex* to, size_t axis) { return double{to->uv[axis]} - corner.vertex.uv[axis]; };
   const double out_u = step_to(corner.next, 0);
   const double out_v = step_to(corner.next, 1);
@@ -31,25 +31,25 @@ UvSlopes uv_slopes_at(const FanCorner& corner) {
   const double back_v = step_to(corner.previous, 1);
   const double area = out_u * back_v - out_v * back_u;
   const float sign = area < 0 ? -1 : 1;
-  const Direction along_u = (out * back_v - back * out_v) * sign;
-  const Direction along_v = (back * out_u - out * back_u) * sign;
+  const Arrow along_u = (out * back_v - back * out_v) * sign;
+  const Arrow along_v = (back * out_u - out * back_u) * sign;
   return {along_u, along_v, sign, area != 0 && !along_u.is_zero() && !along_v.is_zero()};
 }
 
 // For a corner to which the definition gives none, or one of no length.
-Direction makeshift_tangent(const UvSlopes& slopes, const Direction& normal) {
-  const Direction from_u = slopes.along_u.across(normal);
+Arrow makeshift_tangent(const UvSlopes& slopes, const Arrow& normal) {
+  const Arrow from_u = slopes.along_u.across(normal);
   if (!from_u.is_zero()) return from_u;
-  const Direction from_v = slopes.along_v.across(normal).cross(normal) * slopes.handedness;
+  const Arrow from_v = slopes.along_v.across(normal).cross(normal) * slopes.handedness;
   if (!from_v.is_zero()) return from_v;
-  return (std::abs(normal.x) < 0.9 ? Direction{1, 0, 0} : Direction{0, 1, 0}).across(normal);
+  return (std::abs(normal.x) < 0.9 ? Arrow{1, 0, 0} : Arrow{0, 1, 0}).across(normal);
 }
 
 class FanTangents {
  public:
   void operator()(Fan& fan) {
     if (std::none_of(fan.begin(), fan.end(), lacks_tangent)) return;
-    const Direction normal = Direction::of(fan[0].vertex.normal).unit();
+    const Arrow normal = Arrow::of(fan[0].vertex.normal).unit();
 
     // Group the triangles.
     slopes_.resize(fan.size());
@@ -64,8 +64,8 @@ class FanTangents {
     for (size_t index = 0; index < fan.size(); ++index) {
       const uint32_t leader = groups_.leader_of(index);
       if (leader == FanGroups::kNone || !slopes_[index].is_sound) continue;
-      const Direction out = Direction::between(fan[index].vertex, *fan[index].next).across(normal);
-      const Direction back = Direction::between(fan[index].vertex, *fan[index].previous).across(normal);
+      const Arrow out = Arrow::between(fan[index].vertex, *fan[index].next).across(normal);
+      const Arrow back = Arrow::between(fan[index].vertex, *fan[index].previous).across(normal);
       sums_[leader] = sums_[leader] + slopes_[index].along_u.across(normal).unit() * out.angle_to(back);
       first_leader = std::min(first_leader, leader);
     }
@@ -75,7 +75,7 @@ class FanTangents {
       if (!lacks_tangent(fan[index])) continue;
       const uint32_t leader = groups_.leader_of(index) == FanGroups::kNone ? first_leader : groups_.leader_of(index);
       const size_t source = leader == FanGroups::kNone ? index : leader;
-      const Direction sum = sums_[source].across(normal);
+      const Arrow sum = sums_[source].across(normal);
       fan[index].vertex.tangent = (sum.is_zero() ? makeshift_tangent(slopes_[source], normal) : sum).unit().floats();
       fan[index].vertex.handedness = slopes_[source].handedness;
     }
@@ -83,7 +83,7 @@ class FanTangents {
 
  private:
   std::vector<UvSlopes> slopes_;
-  std::vector<Direction> sums_;
+  std::vector<Arrow> sums_;
   FanGroups groups_;
 };
 

@@ -9,35 +9,35 @@
 
 namespace nb {
 
-struct Direction {
+struct Arrow {
   double x = 0;
   double y = 0;
   double z = 0;
 
-  static Direction of(const Float3& a) { return {a[0], a[1], a[2]}; }
-  static Direction between(const Vertex& from, const Vertex& to) { return of(to.position) - of(from.position); }
+  static Arrow of(const Float3& a) { return {a[0], a[1], a[2]}; }
+  static Arrow between(const Vertex& from, const Vertex& to) { return of(to.position) - of(from.position); }
 
-  friend Direction operator+(const Direction& a, const Direction& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
-  friend Direction operator-(const Direction& a, const Direction& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
-  friend Direction operator*(const Direction& a, double k) { return {a.x * k, a.y * k, a.z * k}; }
+  friend Arrow operator+(const Arrow& a, const Arrow& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
+  friend Arrow operator-(const Arrow& a, const Arrow& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
+  friend Arrow operator*(const Arrow& a, double k) { return {a.x * k, a.y * k, a.z * k}; }
 
-  double dot(const Direction& b) const { return x * b.x + y * b.y + z * b.z; }
-  Direction cross(const Direction& b) const { return {y * b.z - z * b.y, z * b.x - x * b.z, x * b.y - y * b.x}; }
+  double dot(const Arrow& b) const { return x * b.x + y * b.y + z * b.z; }
+  Arrow cross(const Arrow& b) const { return {y * b.z - z * b.y, z * b.x - x * b.z, x * b.y - y * b.x}; }
   bool is_zero() const { return dot(*this) == 0; }
   Float3 floats() const { return {static_cast<float>(x), static_cast<float>(y), static_cast<float>(z)}; }
 
   // Zero stays zero.
-  Direction unit() const { return is_zero() ? Direction{} : *this * (1 / std::sqrt(dot(*this))); }
+  Arrow unit() const { return is_zero() ? Arrow{} : *this * (1 / std::sqrt(dot(*this))); }
 
   // The part that is at right angles to a unit normal, or zero if rounding could account for it.
-  Direction across(const Direction& normal) const {
-    const Direction rest = *this - normal * dot(normal);
-    return rest.dot(rest) > 1e-10 * dot(*this) ? rest : Direction{};
+  Arrow across(const Arrow& normal) const {
+    const Arrow rest = *this - normal * dot(normal);
+    return rest.dot(rest) > 1e-10 * dot(*this) ? rest : Arrow{};
   }
 
   // In radians, within 1e-7. The C library's arc cosine would give other bits on other machines, so this is the
   // polynomial 4.4.46 of Abramowitz and Stegun. Zero is at right angles to everything.
-  double angle_to(const Direction& b) const {
+  double angle_to(const Arrow& b) const {
     const double lengths = std::sqrt(dot(*this) * b.dot(b));
     const double cosine = lengths > 0 ? dot(b) / lengths : 0;
     const double c = std::min(std::abs(cosine), 1.0);
