@@ -46,7 +46,8 @@ Surface mapped_surface(Graph& graph, const SamplingSpec& sampling, InputFields& 
     fields.push_back({"the position map", pixels});
     return [&graph, field, pixels](const Values& at) { return texels(graph, field, *pixels, at); };
   };
-  const TexelsAt point_at = reader_of(map.points);
+  const TexelsAt unscaled_at = reader_of(map.points);
+  const TexelsAt point_at = [&](const Values& at) { return scaled(unscaled_at(at), sampling.scale); };
   Surface surface = box_surface(graph, sampling);
 
   // An empty texel stands for one of an island.

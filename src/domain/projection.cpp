@@ -1,6 +1,7 @@
 #include "domain/projection.h"
 
 #include "base/assert.h"
+#include "domain/mesh_texels.h"
 #include "domain/surface.h"
 #include "graph/leaves.h"
 
@@ -9,12 +10,6 @@ namespace {
 
 // A side shows where the normal's part along it is at least this share of the largest: 8 degrees past the diagonal.
 constexpr double kLeastFacing = 0.75;
-
-Values along_axes(const SamplingSpec& sampling, const Values& vector) {
-  Values parts;
-  for (const Point& axis : sampling.axes) parts.push_back(dot(vector, as_values(axis)));
-  return parts;
-}
 
 Values from_origin(Graph& graph, const SamplingSpec& sampling) {
   return add_scaled(as_values(sampling.origin), -1.0, leaves(graph, Leaf::Position));
@@ -73,7 +68,8 @@ Values longitude_and_latitude(const Values& point) {
 
 double surface_spacing(const SamplingSpec& sampling) {
   const auto width = static_cast<double>(sampling.size[0]);
-  if (sampling.positions) return sampling.positions->spacing;
+  if (sampling.positions) return sampling.positions->spacing * sampling.scale;
+  if (sampling.mesh) return sampling.mesh->spacing;
   return sampling.domain == Domain::Equirect ? kTau / width : 2 * sampling.extent[0] / width;
 }
 
@@ -84,7 +80,8 @@ std::vector<Side> sides_of(Graph& graph, const SamplingSpec& sampling, Projectio
   if (sampling.view == View::Cube) return {on_cube(graph, sampling, projection)};
 
   const Values p = leaves(graph, Leaf::Position);
-  if (sampling.view == View::None) return three_sides(p, facing_leaves(graph), false, flat.extent);
+  if (sampling.view == View::None || sampling.view == View::Mesh)
+    return three_sides(p, facing_leaves(graph), false, flat.extent);
   // The ball's frame is that of the flat image, which --rotate does not turn.
   if (projection == Projection::Uv)
     return {stretched_over(flat, longitude_and_latitude(along_axes(flat, from_origin(graph, sampling))))};

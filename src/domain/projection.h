@@ -18,9 +18,9 @@ struct Side {
 // The usual distance between the samples of a surface that is no box. That near its middle stands for all of it.
 double surface_spacing(const SamplingSpec& sampling);
 
-// Whether the flat image's samples are the render's own.
+// Whether the flat image lies by the surface's uv.
 inline bool follows_own_uv(const SamplingSpec& sampling, Projection projection) {
-  return projection == Projection::Uv && sampling.view == View::None;
+  return projection == Projection::Uv && (sampling.view == View::None || sampling.view == View::Mesh);
 }
 
 // For any projection but Solid. Seen from outside, no side is mirrored, and those that stand are upright.

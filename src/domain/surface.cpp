@@ -28,15 +28,23 @@ void set_steps(Surface& surface, const SamplingSpec& sampling) {
   }
 }
 
-// How much p, uv and index change from one sample to the next along an axis of the image.
+Values facing_of(const Surface& surface) {
+  return surface.facing ? *surface.facing : cross(surface.tangents[1], surface.tangents[0]);
+}
+
+// How much p, uv, index and the normal change from one sample to the next along an axis of the image.
 std::map<Id, Value> seeds_for_step(Graph& graph, const Surface& surface, size_t axis) {
   // Sub-samples share an index, so it always steps by 1.
   std::map<Id, Value> seeds = {{leaf(graph, Leaf::Uv, axis).id(), surface.uv_steps[axis]},
                                {leaf(graph, Leaf::Index, axis).id(), 1.0}};
   Differentiator by_number(graph, {{leaf(graph, Leaf::Sample, axis).id(), surface.number_steps[axis]}});
+  const Values facing = facing_of(surface);
   for (size_t k = 0; k < 3; ++k) {
     seeds[leaf(graph, Leaf::Position, k).id()] =
         surface.position_steps ? (*surface.position_steps)[axis][k] : by_number(surface.position[k]);
+    seeds[facing_leaves(graph)[k].id()] = by_number(facing[k]);
+    if (surface.mesh_uv_steps && axis < 2 && k < 2)
+      seeds[leaf(graph, Leaf::Uv, k).id()] = (*surface.mesh_uv_steps)[axis][k];
   }
   return seeds;
 }
@@ -54,11 +62,16 @@ std::map<Id, Value> seeds_for(Graph& graph, const Surface& surface, size_t direc
     seeds[leaf(graph, Leaf::Uv, axis).id()] =
         (along_image ? is_own : surface.tangents[axis][direction]) * surface.uv_rates[axis];
   }
-  if (surface.shear) {
-    const Value downward = direction < 3 ? surface.tangents[1][direction]
-                                         : Value(direction == static_cast<size_t>(Direction::Down) ? 1.0 : 0.0);
-    Value& u = seeds[leaf(graph, Leaf::Uv, 0).id()];
-    u = fma(downward, *surface.shear, u);
+
+  // Each of u and v may also grow along the other's tangent.
+  for (size_t axis = 0; axis < 2; ++axis) {
+    const std::optional<Value>& shear = axis == 0 ? surface.shear : surface.counter_shear;
+    if (!shear) continue;
+    const size_t other = 1 - axis;
+    const Value along_other =
+        direction < 3 ? surface.tangents[other][direction] : Value(direction == 3 + other ? 1.0 : 0.0);
+    Value& rate = seeds[leaf(graph, Leaf::Uv, axis).id()];
+    rate = fma(along_other, *shear, rate);
   }
   return seeds;
 }
@@ -69,6 +82,12 @@ Values to_solid(const SamplingSpec& sampling, const Values& direction) {
   Values sum(3, 0.0);
   for (size_t axis = 3; axis-- > 0;) sum = add_scaled(as_values(sampling.axes[axis]), direction[axis], sum);
   return sum;
+}
+
+Values along_axes(const SamplingSpec& sampling, const Values& vector) {
+  Values parts;
+  for (const Point& axis : sampling.axes) parts.push_back(dot(vector, as_values(axis)));
+  return parts;
 }
 
 Values place_in_solid(const SamplingSpec& sampling, const Values& offset) {
@@ -100,6 +119,7 @@ Values uv_of_samples(Graph& graph, const SamplingSpec& sampling) {
 
 Surface surface_of(Graph& graph, const SamplingSpec& sampling, InputFields& fields) {
   Surface surface = sampling.domain == Domain::Positions ? mapped_surface(graph, sampling, fields)
+                    : sampling.domain == Domain::Mesh    ? mesh_surface(graph, sampling, fields).surface
                     : sampling.domain != Domain::Flat
                         ? sphere_surface(graph, sampling)
                         : box_surface(graph, sampling.cross_fades ? sampling : in_first_tile(sampling));
@@ -141,14 +161,8 @@ Ids expand_derivatives(Graph& graph, const Ids& roots, const Surface& surface) {
   });
 }
 
-// They take the last slots before the measured numbers, far beyond those of any parameters.
-Values facing_leaves(Graph& graph) {
-  const uint32_t first = slot_of(Leaf::Measured) - 3;
-  return {make_input(graph, first), make_input(graph, first + 1), make_input(graph, first + 2)};
-}
-
 Ids put_on(Graph& graph, const Ids& roots, const Surface& surface) {
-  const Values facing = surface.facing ? *surface.facing : cross(surface.tangents[1], surface.tangents[0]);
+  const Values facing = facing_of(surface);
   std::map<Id, Id> replacements;
   for (size_t axis = 0; axis < 3; ++axis) {
     replacements[leaf(graph, Leaf::Position, axis).id()] = surface.position[axis].id_in(graph);

@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/scoped_value.h"
+#include "graph/facing.h"
 #include "graph/filter_sources.h"
 #include "graph/leaves.h"
 #include "lang/move_point.h"
@@ -45,6 +46,8 @@ Column sample_own_basis(const Call& call, size_t dims) {
   std::vector<Column> columns;
   Random random(1);
   for (const Id input : routine->inputs) {
+    if (is_facing_leaf(graph[input]))
+      fail(call.place_of("basis"), "a fractal's basis is a function of its point, and cannot use facing");
     if (graph[input].slot() >= slot_of(Leaf::Parameter))
       fail(call.place_of("basis"), "the parameters of a basis must be known before rendering");
     for (double& coordinate : columns.emplace_back(kMomentSamples)) coordinate = random.unit() * 256;

@@ -1,7 +1,7 @@
 #include "lang/variables.h"
 
 #include "base/assert.h"
-#include "graph/leaves.h"
+#include "graph/facing.h"
 
 namespace nb {
 
@@ -15,6 +15,7 @@ const std::vector<Variable>& all_variables() {
                                                    {"uvw", "The same with depth, a vec3"},
                                                    {"index", "The sample's number along each axis, a vec3"},
                                                    {"size", "The count of samples along each axis, a vec3"},
+                                                   {"facing", "The surface's unit normal, a vec3"},
                                                    {"pi", "3.14159..."},
                                                    {"tau", "2 * pi"},
                                                    {"true", "1"},
@@ -36,6 +37,7 @@ std::map<std::string, Term> variable_terms(Graph& graph, const Size3& samples) {
                                                    {"uvw", uvw},
                                                    {"index", leaves(graph, Leaf::Index)},
                                                    {"size", size},
+                                                   {"facing", facing_leaves(graph)},
                                                    {"pi", {kPi}},
                                                    {"tau", {kTau}},
                                                    {"true", {1.0}},

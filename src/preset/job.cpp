@@ -17,10 +17,11 @@ bool mentions(const Expr& expr, const std::string& name) {
          std::ranges::any_of(expr.args, [&](const Expr& arg) { return mentions(arg, name); });
 }
 
-// A bare expression has nowhere to declare its inputs, so giving one declares it.
+// A bare expression has nowhere to declare its inputs, so giving one declares it. Scripts of release 1.0.0 may call one
+// `facing`.
 bool is_open_name(const Preset& preset, const std::string& name) {
   return preset.is_expression && mentions(preset.maps.begin()->second.expr, name) &&
-         std::ranges::count(all_variables(), name, &Variable::name) == 0;
+         (name == "facing" || std::ranges::count(all_variables(), name, &Variable::name) == 0);
 }
 
 [[noreturn]] void fail_unknown(const Text& name, const std::string& what, const Words& known) {
