@@ -5,6 +5,7 @@
 #include "base/hash.h"
 #include "cli/console.h"
 #include "cli/signals.h"
+#include "domain/mesh_texels.h"
 #include "image/reduce.h"
 #include "platform/terminal.h"
 #include "preset/fields.h"
@@ -51,6 +52,7 @@ PictureSpec resampled(Job job, const SamplingSpec& whole, const Size3& size, Pro
   if (!request.stated.contains("samples"))
     request.samples =
         protocol >= Protocol::TrueColor && (whole.view != View::Volume || 2 * size[0] <= kLargestVolumeSide) ? 2 : 1;
+  if (whole.mesh) job.loaded_mesh = whole.mesh->mesh;
   request.size = size;
   request.has_shape = true;
   request.is_volume = whole.is_volume;

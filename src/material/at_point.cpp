@@ -15,15 +15,14 @@ bool needs_the_image_axes(const Node& node) {
 
 // On a box and an equirectangular sphere, the texel and its tangents follow from the point.
 void check_point_is_enough(const Material& material, Domain domain) {
-  if (domain != Domain::Positions && domain != Domain::Cubemap) return;
+  if (domain == Domain::Flat || domain == Domain::Equirect) return;
   const Graph& graph = *material.graph;
-  const char* const surface = domain == Domain::Cubemap ? "cube map" : "position map";
-  const Id facing = facing_leaves(*material.graph)[0].id();
+  const char* const surface = domain == Domain::Cubemap ? "cube map" : domain == Domain::Mesh ? "mesh" : "position map";
   for (const Map& map : material.maps) {
     const Ids needed = graph.reachable(map.channels);
-    if (std::ranges::binary_search(needed, facing)) {
+    if (std::ranges::any_of(needed, [&](Id id) { return is_facing_leaf(graph[id]); })) {
       fail(map.place,
-           "the map " + quote(map.name) + " is laid on from three sides, and on a " + surface +
+           "the map " + quote(map.name) + " is laid on from three sides or uses facing, and on a " + surface +
                " a point does not tell which way the surface faces",
            "render it, or pick another map with --map");
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "domain/mesh_texels.h"
 #include "graph/leaves.h"
 #include "image/alpha.h"
 #include "lang/compiler.h"
@@ -105,6 +106,7 @@ Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling
   Material material;
   material.flat = flat_sampling(sampling);
   if (sampling.positions) material.warnings = sampling.positions->warnings;
+  if (sampling.mesh) material.warnings = sampling.mesh->warnings;
 
   // Every map is compiled, so that a mistake shows whichever is asked for. By uv, it is the flat image that is sampled.
   const Compiled compiled = compile_maps(spec, spec.projection == Projection::Uv ? material.flat : sampling, material);

@@ -42,6 +42,18 @@ std::optional<Message> mixture_warning(const Material& laid, const Material& car
                  graph.place_of_filter(filter), "give --projection triplanar, or uv, to treat all maps alike"};
 }
 
+std::optional<Message> flat_facing_warning(const Material& laid) {
+  const Graph& graph = *laid.graph;
+  for (const uint32_t filter : filters_behind(graph, laid.channels())) {
+    const Ids read = graph.reachable(graph.filter(filter).sources());
+    if (std::ranges::none_of(read, [&](Id id) { return is_facing_leaf(graph[id]); })) continue;
+    return Message{"the filter " + graph.filter(filter).name() +
+                       " works on the flat image, so the facing within it is not the surface's",
+                   graph.place_of_filter(filter), "use facing outside the filter"};
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Projection projection_of(const Material& material, const Ids& channels, const MaterialSpec& spec,
@@ -68,6 +80,7 @@ Material lay_out(const Material& material, const MaterialSpec& spec, const Sampl
   Material laid = only(material, [&](const Map& map) { return !is_carved(map); });
   Material result = material;
   if (const std::optional<Message> warning = mixture_warning(laid, carved)) result.warnings.push_back(*warning);
+  if (const std::optional<Message> warning = flat_facing_warning(laid)) result.warnings.push_back(*warning);
 
   // Nudges close each part where it lives. A fade keeps the contrast about the surface's own means, so it comes last.
   if (!sampling.cross_fades) {

@@ -10,6 +10,21 @@
 #include "material/volume_view.h"
 
 namespace nb {
+namespace {
+
+// The frame reads the same fields as the surface that `place` makes, and so is made of the same nodes.
+Material with_shader_normals(Material material, const SamplingSpec& sampling) {
+  Graph& graph = *material.graph;
+  InputFields fields = material.fields;
+  const std::optional<ShaderFrame> frame = surface_of(graph, sampling, fields).shader_frame;
+  for (Map& map : material.maps) {
+    if (!map.holds_normal || !frame) continue;
+    std::ranges::copy(ids_in(graph, in_shader_frame(*frame, values_in(graph, map.channels))), map.channels.begin());
+  }
+  return material;
+}
+
+}  // namespace
 
 bool depends_on_position(const Graph& graph, const Ids& roots) {
   return std::ranges::any_of(graph.reachable(roots), [&](Id id) {
@@ -79,7 +94,10 @@ Texture make_texture(const MaterialSpec& spec, const SamplingSpec& sampling) {
   const Material material = compile_material(spec, sampling);
   check_filters(material);
   if (sampling.view != View::None) return make_view(material, spec, sampling);
-  return place(lay_out(material, spec, sampling), sampling);
+  const Material laid = lay_out(material, spec, sampling);
+  // An image that lies by the UVs is in tangent space as it is.
+  const bool has_shader_frame = sampling.domain == Domain::Mesh && spec.projection != Projection::Uv;
+  return place(has_shader_frame ? with_shader_normals(laid, sampling) : laid, sampling);
 }
 
 }  // namespace nb

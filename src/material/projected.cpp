@@ -48,6 +48,7 @@ class Projector {
  private:
   Values read_at(const Side& side, const Ids& channels) const {
     Surface there = surface_through(flat_, place_in_solid(flat_, {side.place[0], side.place[1], 0.0}));
+    there.facing = facing_leaves(graph_);
     if (follows_own_uv_) {
       there.uv = leaves(graph_, Leaf::Uv);
       there.index = leaves(graph_, Leaf::Index);

@@ -7,6 +7,7 @@
 #include "material/derived_maps.h"
 #include "material/filters.h"
 #include "material/lighting.h"
+#include "material/mesh_in_view.h"
 #include "material/relief.h"
 #include "material/view_shapes.h"
 
@@ -68,7 +69,9 @@ class Scene {
         sampling_(sampling),
         graph_(*material_.graph),
         texture_{material_, sampling},
-        sheet_(surface_of(graph_, sampling, texture_.fields)) {}
+        sheet_(surface_of(graph_, sampling, texture_.fields)) {
+    if (sampling.view == View::Mesh) mesh_.emplace(graph_, sampling, texture_.fields);
+  }
 
   Texture picture() {
     // Find where each ray meets the object.
@@ -82,7 +85,8 @@ class Scene {
     read.push_back(material_.first_channel("metallic", 0.0));
     read.push_back(material_.first_channel("occlusion", 1.0));
     read = at(hit, read);
-    if (material_.find("occlusion") == nullptr && !height.constant()) read[5] = occlusion_in_picture(hit, height);
+    if (material_.find("occlusion") == nullptr && !height.constant() && !mesh_)
+      read[5] = occlusion_in_picture(hit, height);
     const Finish finish{{read.begin(), read.begin() + 3}, read[3], read[4], read[5]};
 
     // Bend the normal, and turn it to the camera's space.
@@ -93,6 +97,7 @@ class Scene {
       normal = {dot(normal, to_cube({1.0, 0.0, 0.0})), dot(normal, to_cube({0.0, 1.0, 0.0})),
                 dot(normal, to_cube({0.0, 0.0, 1.0}))};
     }
+    if (mesh_) normal = mesh_->to_camera(normal);
 
     // Light it.
     Values color = lit(finish, normal);
@@ -115,6 +120,7 @@ class Scene {
   Values at(const Hit& hit, const Values& values) const { return at(hit, values, sheet_); }
 
   Values at(const Hit& hit, const Values& values, Surface surface) const {
+    if (mesh_) return mesh_->read(values);
     const bool is_flat = sampling_.view == View::Flat;
     if (!is_flat) surface.position = place_in_solid(sampling_, scaled(hit.point, sampling_.extent[0]));
     surface.facing = to_solid(sampling_, hit.normal);
@@ -160,12 +166,12 @@ class Scene {
     Values slope;
     for (const Point& axis : sampling_.axes) slope.push_back(dot(in_solid, as_values(axis)));
     // A surface that really moves, or has an image laid on it, is tilted only by the slope along it.
-    if (is_displaced_ || shown_.is_projected) slope = add_scaled(hit.normal, -dot(slope, hit.normal), slope);
+    if (is_displaced_ || shown_.is_projected || mesh_) slope = add_scaled(hit.normal, -dot(slope, hit.normal), slope);
     return normalized(add_scaled(slope, -1.0, hit.normal));
   }
 
   Values bent_by_map(const Hit& hit, const Values& map) const {
-    const std::array<Values, 2> tangents = tangents_of(hit.normal);
+    const std::array<Values, 2> tangents = mesh_ ? mesh_->tangents() : tangents_of(hit.normal);
     Surface surface = sheet_;
     for (size_t axis = 0; axis < 2; ++axis) surface.tangents[axis] = to_solid(sampling_, tangents[axis]);
     const Values local = at(hit, map, surface);
@@ -174,6 +180,7 @@ class Scene {
   }
 
   Hit trace(Value height) {
+    if (mesh_) return mesh_->hit();
     if (sampling_.view == View::Flat) return {{}, {0.0, 0.0, -1.0}, Value(0.0) < 1.0};
     if (sampling_.view == View::Cube) return hit_cube(screen(kCubeReach));
     is_displaced_ = spec_.displace.value && !height.constant();
@@ -201,6 +208,7 @@ class Scene {
   Graph& graph_;
   Texture texture_;
   Surface sheet_;  // of the picture itself
+  std::optional<MeshInView> mesh_;
   bool is_displaced_ = false;
 };
 

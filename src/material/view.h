@@ -9,7 +9,7 @@ namespace nb {
 Texture make_view(const Material& material, const MaterialSpec& spec, const SamplingSpec& sampling);
 
 inline std::string view_name(View view) {
-  return Words{"ball", "cube", "flat", "volume"}.at(static_cast<size_t>(view));
+  return Words{"ball", "cube", "flat", "volume", "mesh"}.at(static_cast<size_t>(view));
 }
 
 }  // namespace nb

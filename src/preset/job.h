@@ -5,6 +5,8 @@
 
 namespace nb {
 
+struct Mesh;
+
 // The options as they were given, on the command line or in a manifest.
 struct Order {
   Text source{};
@@ -21,6 +23,7 @@ struct Job {
   std::map<std::string, Parameter> params;
   std::map<std::string, ImageDefinition> images;
   std::map<std::string, std::string> labels;
+  std::shared_ptr<const Mesh> loaded_mesh{};  // for a job that is settled twice, so that the file is read once
 
   // Presets, input images and the position map.
   std::vector<fs::path> input_files() const;

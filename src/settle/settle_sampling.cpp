@@ -1,4 +1,5 @@
 #include "settle/settle.h"
+#include "settle/settle_mesh.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,6 +14,7 @@ constexpr double kMostFlatSamples = 4096;
 // The width of a volume's picture unless one is given, and the samples across a box whose preset is no volume.
 constexpr size_t kVolumePictureSide = 512;
 constexpr size_t kUsualVolumeSide = 256;
+constexpr size_t kMeshImageSide = 1024;
 
 std::array<Point, 3> image_axes(CutPlane plane, const Point& degrees) {
   constexpr std::array<Size3, 3> kCuts = {Size3{0, 1, 2}, Size3{0, 2, 1}, Size3{1, 2, 0}};
@@ -30,9 +32,11 @@ std::array<Point, 3> image_axes(CutPlane plane, const Point& degrees) {
   return axes;
 }
 
+bool has_mesh(const SamplingSpec& sampling) { return sampling.domain == Domain::Mesh || sampling.view == View::Mesh; }
+
 void check_surface(const Request& request, const SamplingSpec& sampling) {
   if (sampling.is_volume)
-    fail(request.place_of("size"), "a sphere, a position map or a view needs a 2D size", "give --size WxH");
+    fail(request.place_of("size"), "a sphere, a mesh, a position map or a view needs a 2D size", "give --size WxH");
   if (sampling.is_box()) return;
   if (sampling.view == View::Volume) {
     request.refuse("projection", "--view volume shows the solid itself");
@@ -42,6 +46,10 @@ void check_surface(const Request& request, const SamplingSpec& sampling) {
   } else if (request.projection.value_or(Projection::Solid) == Projection::Solid || request.tile_blend) {
     request.refuse("tile",
                    "only a flat box can tile, or without --tile-blend the image of --projection triplanar or uv");
+  }
+  if (has_mesh(sampling)) {
+    for (const char* option : {"plane", "sampling"}) request.refuse(option, "the mesh says where samples lie");
+    return;
   }
   if (sampling.view != View::None) return request.refuse("sampling", "a view has no corners to reach");
   const bool is_map = sampling.domain == Domain::Positions;
@@ -57,11 +65,23 @@ void check_surface(const Request& request, const SamplingSpec& sampling) {
 }
 
 std::shared_ptr<const PositionMap> positions_in_force(const Request& request) {
-  const bool is_overruled =
-      request.view != View::None || (request.stated.contains("domain") && !request.stated.contains("positions"));
+  const bool is_overruled = request.view != View::None || mesh_in_force(request) ||
+                            (request.stated.contains("domain") && !request.stated.contains("positions"));
   if (request.positions.empty() || is_overruled) return nullptr;
   return load_position_map(
       {request.positions, request.place_of("positions"), {request.padding, request.demand("padding")}});
+}
+
+void choose_mesh(const Request& request, SamplingSpec& sampling) {
+  if (!mesh_in_force(request)) {
+    request.refuse("mesh", request.view != View::None ? "only --view mesh shows it" : "another surface is chosen");
+    for (const char* option : {"part", "uv"}) request.refuse(option, "it needs --mesh");
+    if (!sampling.positions) request.refuse("scale", "it needs --mesh or --positions; --extent sizes a box");
+    return;
+  }
+  for (const char* option : {"domain", "positions"}) request.refuse(option, "the mesh says where samples lie");
+  if (request.view == View::None) sampling.domain = Domain::Mesh;
+  sampling.corners = false;
 }
 
 void choose_domain(const Request& request, SamplingSpec& sampling) {
@@ -70,8 +90,11 @@ void choose_domain(const Request& request, SamplingSpec& sampling) {
     for (const char* option : {"domain", "positions"}) request.refuse(option, "--view has a surface of its own");
     sampling.domain = Domain::Flat;
   }
+  choose_mesh(request, sampling);
+  if (has_mesh(sampling) || sampling.positions) sampling.scale = request.scale.value_or(1);
+  if (sampling.domain == Domain::Mesh) return;
   sampling.faces = sampling.domain == Domain::Cubemap && !sampling.positions ? 6 : 1;
-  if (!sampling.positions) return request.refuse("padding", "it needs --positions");
+  if (!sampling.positions) return request.refuse("padding", "it is for a bake with --mesh or --positions");
 
   const Size3& size = sampling.positions->points->size;
   request.refuse("domain", "the position map says where samples lie");
@@ -85,10 +108,12 @@ void choose_domain(const Request& request, SamplingSpec& sampling) {
 
 // A surface that the user chose overrules the shape of the preset's box.
 void choose_size(const Request& request, SamplingSpec& sampling) {
-  const bool is_chosen =
-      sampling.view != View::None || (sampling.domain != Domain::Flat && request.stated.contains("domain"));
+  const bool is_baked = sampling.domain == Domain::Mesh;
+  const bool is_chosen = sampling.view != View::None ||
+                         (sampling.domain != Domain::Flat && request.stated.contains(is_baked ? "mesh" : "domain"));
   if (!is_chosen || sampling.positions || (request.stated.contains("size") && request.has_shape)) return;
   if (sampling.view == View::Volume && !request.stated.contains("size")) sampling.size[0] = kVolumePictureSide;
+  if (is_baked && !request.stated.contains("size")) sampling.size[0] = kMeshImageSide;
   const bool is_square = sampling.view != View::Flat && sampling.domain != Domain::Equirect;
   sampling.size = {sampling.size[0], sampling.size[is_square ? 0 : 1], 1};
   sampling.is_volume = false;
@@ -103,7 +128,8 @@ void choose_box(const Request& request, SamplingSpec& sampling) {
   for (size_t axis = 0; axis < 3; ++axis)
     sampling.extent[axis] =
         axis < extent.size() ? extent[axis] : extent[0] * sampling.intervals(axis) / sampling.intervals(0);
-  sampling.axes = image_axes(sampling.domain == Domain::Flat ? request.plane : CutPlane::Xy, request.rotate);
+  sampling.axes =
+      image_axes(sampling.domain == Domain::Flat && !has_mesh(sampling) ? request.plane : CutPlane::Xy, request.rotate);
 }
 
 // A preset's tiling is not meant for a box that is turned.
@@ -225,8 +251,9 @@ SamplingSpec settle_sampling(const Job& job) {
   if (sampling.view != View::Volume) choose_tiling(request, sampling);
   choose_time(request, sampling);
   sampling.window = window_of(request, sampling);
+  if (has_mesh(sampling)) settle_mesh(job, sampling);
   if (sampling.is_box()) {
-    request.refuse("projection", "it is for a sphere, a position map, or a view of a ball or a cube");
+    request.refuse("projection", "it is for a sphere, a mesh, a position map, or a view of a ball or a cube");
   } else {
     sampling.flat = std::make_shared<SamplingSpec>(sampling.view == View::Volume ? volume_for(sampling, job)
                                                                                  : flat_for(sampling, job));
