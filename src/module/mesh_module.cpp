@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <assimp/DefaultLogger.hpp>
 #include <assimp/Importer.hpp>
+#include <bit>
 #include <memory>
 #include <span>
 #include <stdexcept>
@@ -78,10 +79,35 @@ std::unique_ptr<aiScene> import_files(const SceneFiles& files) {
   return std::unique_ptr<aiScene>(importer.GetOrphanedScene());
 }
 
-std::vector<Float3> copy_vectors(const aiVector3D* vectors, size_t count) {
-  std::vector<Float3> copy(vectors != nullptr ? count : 0);
-  for (size_t k = 0; k < copy.size(); ++k) copy[k] = {vectors[k].x, vectors[k].y, vectors[k].z};
+std::vector<Float3> copy_vectors(const aiVector3D* vectors, const std::vector<uint32_t>& kept) {
+  std::vector<Float3> copy(vectors != nullptr ? kept.size() : 0);
+  for (size_t k = 0; k < copy.size(); ++k) copy[k] = {vectors[kept[k]].x, vectors[kept[k]].y, vectors[kept[k]].z};
   return copy;
+}
+
+struct SharedVertices {
+  std::vector<uint32_t> kept{};     // Assimp's numbers of the vertices that stay
+  std::vector<uint32_t> numbers{};  // of each of Assimp's vertices, in `kept`
+};
+
+// From OBJ and FBX, Assimp makes a vertex for each corner. This merges most of the repeats, only to save memory and
+// time, so it looks no further than a table of recent vertices that fits the cache. The first list is the positions.
+SharedVertices share_vertices(std::span<const aiVector3D* const> lists, uint32_t count) {
+  constexpr unsigned kSlotBits = 16;
+  std::vector<uint32_t> recent(count < 4096 ? 0 : size_t{1} << kSlotBits);
+  SharedVertices shared{{}, std::vector<uint32_t>(count)};
+  for (uint32_t vertex = 0; vertex < count; ++vertex) {
+    uint32_t hash = 0;
+    for (unsigned k = 0; k < 3; ++k)
+      hash = (std::rotl(hash, 13) ^ std::bit_cast<uint32_t>(lists[0][vertex][k])) * 0x9E3779B1U;
+    const uint32_t earlier = recent.empty() ? vertex : std::exchange(recent[hash >> (32 - kSlotBits)], vertex);
+    const bool is_repeat = earlier < vertex && std::ranges::all_of(lists, [&](const aiVector3D* list) {
+                             return list == nullptr || list[earlier] == list[vertex];
+                           });
+    shared.numbers[vertex] = is_repeat ? shared.numbers[earlier] : static_cast<uint32_t>(shared.kept.size());
+    if (!is_repeat) shared.kept.push_back(vertex);
+  }
+  return shared;
 }
 
 // For an FBX with tangents but no binormals, Assimp takes every vertex to be right-handed, even on a mirrored island.
@@ -101,24 +127,28 @@ PieceLabel label_of(const aiMesh& mesh, const aiScene& scene, const SceneFiles& 
 }
 
 ScenePiece copy_piece(const aiMesh& mesh, const PieceLabel& label, size_t uv_set, bool is_fbx) {
-  ScenePiece piece{label.names, copy_vectors(mesh.mVertices, mesh.mNumVertices),
-                   copy_vectors(mesh.mNormals, mesh.mNumVertices)};
-  if (uv_set == label.tangent_uv_set && mesh.HasNormals() && mesh.HasTangentsAndBitangents() &&
-      !(is_fbx && has_guessed_bitangents(mesh))) {
-    piece.tangents = copy_vectors(mesh.mTangents, mesh.mNumVertices);
-    piece.bitangents = copy_vectors(mesh.mBitangents, mesh.mNumVertices);
-  }
-
+  ScenePiece piece{label.names};
+  if (!mesh.HasPositions()) return piece;
   while (mesh.HasTextureCoords(static_cast<unsigned>(piece.uv_sets))) ++piece.uv_sets;
-  if (uv_set < piece.uv_sets) {
-    piece.uvs.reserve(mesh.mNumVertices);
-    for (const aiVector3D& uv : std::span(mesh.mTextureCoords[uv_set], mesh.mNumVertices))
-      piece.uvs.push_back({uv.x, uv.y});
-  }
+  const aiVector3D* const uvs = uv_set < piece.uv_sets ? mesh.mTextureCoords[uv_set] : nullptr;
+  const bool keeps_tangents = uv_set == label.tangent_uv_set && mesh.HasNormals() && mesh.HasTangentsAndBitangents() &&
+                              !(is_fbx && has_guessed_bitangents(mesh));
+  const aiVector3D* const tangents = keeps_tangents ? mesh.mTangents : nullptr;
+  const aiVector3D* const bitangents = keeps_tangents ? mesh.mBitangents : nullptr;
 
+  const std::array<const aiVector3D*, 5> lists = {mesh.mVertices, mesh.mNormals, uvs, tangents, bitangents};
+  const SharedVertices shared = share_vertices(lists, mesh.mNumVertices);
+  piece.positions = copy_vectors(mesh.mVertices, shared.kept);
+  piece.normals = copy_vectors(mesh.mNormals, shared.kept);
+  piece.tangents = copy_vectors(tangents, shared.kept);
+  piece.bitangents = copy_vectors(bitangents, shared.kept);
+  for (const Float3& uv : copy_vectors(uvs, shared.kept)) piece.uvs.push_back({uv[0], uv[1]});
+
+  piece.corners.reserve(size_t{3} * mesh.mNumFaces);
   for (const aiFace& face : std::span(mesh.mFaces, mesh.mNumFaces)) {
     piece.face_sizes.push_back(face.mNumIndices);
-    piece.corners.insert(piece.corners.end(), face.mIndices, face.mIndices + face.mNumIndices);
+    for (const unsigned corner : std::span(face.mIndices, face.mNumIndices))
+      piece.corners.push_back(corner < mesh.mNumVertices ? shared.numbers[corner] : UINT32_MAX);
   }
   return piece;
 }
