@@ -184,7 +184,7 @@ class SceneFlattener {
   }
 
   void measure_bounds() {
-    Bounds& bounds = mesh_.bounds;
+    MeshBounds& bounds = mesh_.bounds;
     bounds.low.fill(std::numeric_limits<float>::max());
     bounds.high.fill(std::numeric_limits<float>::lowest());
     for (const auto& [node, piece] : instances_) {

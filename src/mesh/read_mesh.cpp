@@ -129,7 +129,7 @@ Mesh ask_mesh_reader(const Wire& wire, const MeshFile& file) {
   wire.put(file.needs_uvs);
 
   if (const auto code = wire.get<Exit>(); code != Exit::Done) throw Error(code, get_message(wire, file));
-  Mesh mesh{wire.get_list<std::vector<Vertex>>(), wire.get_list<std::vector<Triangle>>(), wire.get<Bounds>(),
+  Mesh mesh{wire.get_list<std::vector<Vertex>>(), wire.get_list<std::vector<Triangle>>(), wire.get<MeshBounds>(),
             wire.get<bool>(), model_format_of(file.path) == ModelFormat::Gltf};
   mesh.warnings.resize(wire.get<size_t>());
   for (Message& warning : mesh.warnings) warning = get_message(wire, file);
