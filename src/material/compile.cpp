@@ -79,7 +79,8 @@ std::vector<Map> describe_all(const MaterialSpec& spec, const Compiled& compiled
 }
 
 // An engine gives each level a meaning, so its maps are made from the preset's as no option has changed them.
-void add_set_maps(const MaterialSpec& spec, const Compiled& compiled, Material& material) {
+void add_set_maps(const MaterialSpec& spec, const SamplingSpec& sampling, const Compiled& compiled,
+                  Material& material) {
   if (std::ranges::none_of(spec.maps, [](const std::string& name) { return contains(kSetMaps, name); })) return;
   MaterialSpec plain = spec;
   plain.type = {};
@@ -89,7 +90,7 @@ void add_set_maps(const MaterialSpec& spec, const Compiled& compiled, Material& 
 
   for (const std::string& name : kSetMaps) {
     if (!contains(spec.maps, name)) continue;
-    const DerivedMap made = set_map(name, defined, spec);
+    const DerivedMap made = set_map(name, defined, spec, sampling);
     const MapType type = made.term.type;
     material.maps.push_back({.name = name,
                              .channels = ids_in(*defined.graph, made.term.parts),
@@ -134,7 +135,7 @@ Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling
     material.maps.push_back(describe(spec, name, definition, derived.term, *material.graph));
   }
 
-  add_set_maps(spec, compiled, material);
+  add_set_maps(spec, sampling, compiled, material);
   material.height_scale = height_scale_of(defined);
 
   if (!has_normal_map && !contains(spec.maps, kSetNormal) && !uses_normal(*material.graph, material.channels()))

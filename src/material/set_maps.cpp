@@ -59,7 +59,15 @@ DerivedMap normal_of(const Material& defined, const MaterialSpec& spec) {
   return {{parts, MapType::Normal}, own->place};
 }
 
-DerivedMap orm_of(const Material& defined, const MaterialSpec& spec) {
+// A volume has no surface to occlude. On a mesh, the flat image's occlusion would not match a relief that is carved.
+bool derives_occlusion(const Material& defined, const MaterialSpec& spec, const SamplingSpec& sampling) {
+  if (defined.find("occlusion") != nullptr || defined.flat.is_volume) return false;
+  const Value height = height_of(defined);
+  if (height.constant()) return false;
+  return sampling.domain != Domain::Mesh || projection_of(defined, {height.id()}, spec, sampling) != Projection::Solid;
+}
+
+DerivedMap orm_of(const Material& defined, const MaterialSpec& spec, const SamplingSpec& sampling) {
   if (const Map* const own = defined.find("orm")) {
     if (own->channels.size() < 3)
       fail(own->place, "an engine's orm map needs three components: occlusion, roughness and metallic");
@@ -67,10 +75,8 @@ DerivedMap orm_of(const Material& defined, const MaterialSpec& spec) {
     return {{{levels[0], levels[1], levels[2]}}, own->place};
   }
 
-  // A volume has no surface to occlude.
   DerivedMap orm{{{share_of(defined, spec, "occlusion", 1.0)}}, defined.maps.front().place};
-  if (defined.find("occlusion") == nullptr && !defined.flat.is_volume && !height_of(defined).constant())
-    orm = derive_map("occlusion", defined, spec);
+  if (derives_occlusion(defined, spec, sampling)) orm = derive_map("occlusion", defined, spec);
   orm.term.parts.push_back(share_of(defined, spec, "roughness", kUsualRoughness));
   orm.term.parts.push_back(share_of(defined, spec, "metallic", 0.0));
   return orm;
@@ -84,7 +90,8 @@ std::string color_source(const Words& maps) {
   return maps.size() == 1 && !contains(other_uses, maps[0]) ? maps[0] : "";
 }
 
-DerivedMap set_map(const std::string& name, const Material& defined, const MaterialSpec& spec) {
+DerivedMap set_map(const std::string& name, const Material& defined, const MaterialSpec& spec,
+                   const SamplingSpec& sampling) {
   if (name == kSetColor) return color_of(defined, spec);
   if (name == kSetNormal) return normal_of(defined, spec);
   if (name == kSetEmission) {
@@ -94,7 +101,7 @@ DerivedMap set_map(const std::string& name, const Material& defined, const Mater
     return {emission, own.place};
   }
 
-  DerivedMap packed = orm_of(defined, spec);
+  DerivedMap packed = orm_of(defined, spec, sampling);
   const Values orm = packed.term.parts;
   if (name == kSetMask) packed.term.parts = {orm[2], orm[0], 0.0, 1.0 - orm[1]};
   return packed;

@@ -17,6 +17,7 @@ inline const Words kSetMaps = {kSetColor, kSetNormal, kSetOrm, kSetMask, kSetEmi
 std::string color_source(const Words& maps);
 
 // `defined` holds all the maps of the preset, among them any that this one is made from.
-DerivedMap set_map(const std::string& name, const Material& defined, const MaterialSpec& spec);
+DerivedMap set_map(const std::string& name, const Material& defined, const MaterialSpec& spec,
+                   const SamplingSpec& sampling);
 
 }  // namespace nb
