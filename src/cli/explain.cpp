@@ -30,6 +30,7 @@ std::string plan_lines(const Json& pass) {
   for (const char* factor : {"subsamples", "faces", "frames"}) {
     if (as_number(*pass.find(factor)) > 1) text += ", " + text_at(pass, factor) + " " + factor;
   }
+  if (as_number(*pass.find("udim_tiles")) > 1) text += ", " + text_at(pass, "udim_tiles") + " UDIM tiles";
   text += "\n";
   if (pass.find("runs") != nullptr) text += "  runs: " + text_at(pass, "runs") + ", before its readers\n";
   for (const Json& field : pass.find("fields")->items)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "base/assert.h"
 #include "base/limits.h"
 #include "cpu/kernels.h"
 #include "image/alpha.h"
@@ -60,7 +61,10 @@ class TargetChooser {
     const Pattern& pattern = target.pattern;
     const Place& place = pattern.text().place;
     if (pattern.uses("frame") && !sampling_.is_animated) fail(place, "{frame} needs --frames");
+    if (pattern.uses("face") && sampling_.domain == Domain::Mesh)
+      fail(place, "{face} is for a cube map, and not a mesh", "{udim} gives a file for each UDIM tile");
     if (pattern.uses("face") && sampling_.faces == 1) fail(place, "{face} needs --domain cubemap");
+    NB_ASSERT(sampling_.udim_tiles.empty() || pattern.uses("udim"));
     if (pattern.uses("z") && !sampling_.is_volume) fail(place, "{z} needs a volume, as in --size 64x64x64");
 
     // A series that the name does not spread over files must fit in one.
@@ -68,7 +72,7 @@ class TargetChooser {
     layout.size = sampling_.window.size;
     layout.is_flipped = sampling_.window.flip_y;
     const bool is_deep = sampling_.is_volume && !pattern.uses("z");
-    const bool is_cube = sampling_.faces > 1 && !pattern.uses("face");
+    const bool is_cube = sampling_.domain == Domain::Cubemap && !pattern.uses("face");
     const bool is_film = sampling_.is_animated && !pattern.uses("frame");
     if (spec_.atlas.value && use(spec_.atlas.demand, is_deep || is_cube || is_film))
       return lay_out_atlas(target, *spec_.atlas.value);

@@ -13,6 +13,9 @@ struct SheetIndex {
   size_t z = 0;
 };
 
+// Such as "px" for a face of a cube map, or "1001" for a UDIM tile.
+std::string face_name(const SamplingSpec& sampling, size_t face);
+
 struct SheetPlace {
   size_t file = 0;   // of the series
   size_t sheet = 0;  // of that file

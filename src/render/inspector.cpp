@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "material/diagnose.h"
+#include "output/target.h"
 
 namespace nb {
 
@@ -66,7 +67,8 @@ void Inspector::fail_not_finite(const RenderedBand& rendered, const Watched& wat
   std::string where = "(" + std::to_string(window.start[0] + sample % window.size[0]) + ", " +
                       std::to_string(window.start[1] + (window.flip_y ? window.size[1] - 1 - row : row));
   where += sampling.is_volume ? ", " + std::to_string(window.start[2] + rendered.band.z) + ")" : ")";
-  if (sampling.faces > 1) where += " of face " + kFaceNames[rendered.face];
+  if (const bool is_tile = !sampling.udim_tiles.empty(); is_tile || sampling.faces > 1)
+    where += (is_tile ? " of UDIM tile " : " of face ") + face_name(sampling, rendered.face);
   if (sampling.is_animated) where += " of frame " + std::to_string(rendered.frame);
   fail(watched.map.place, "the map " + quote(watched.map.name) + " is NaN or infinite, first at sample " + where,
        filters_.was_read_too_far()

@@ -7,6 +7,7 @@
 #include "preset/parameter.h"
 #include "settle/engine_sets.h"
 #include "settle/settle_package.h"
+#include "settle/udim.h"
 
 namespace nb {
 namespace {
@@ -50,6 +51,7 @@ std::map<std::string, std::string> labels_of(const Job& job) {
   labels["preset"] = job.preset->document.name;
   labels["seed"] = job.request.seed_text;
   for (const char* name : {"map", "frame", "face", "z"}) labels[name] = "";
+  labels.emplace("udim", "");  // without a mesh, a parameter of that name keeps it
   return labels;
 }
 
@@ -161,6 +163,7 @@ void name_files(const Job& job, const SamplingSpec& sampling, OutputSpec& spec) 
   for (const Output& output : outputs) {
     if (const auto kind = package_kind(request, output.file)) add_package(job, sampling, output, *kind, spec);
   }
+  check_udim_names(job, sampling);
 
   // Refuse the options that none of those files heeds.
   if (images.empty()) request.refuse("map", "a .glb, .gltf or .mtlx holds the whole material");
