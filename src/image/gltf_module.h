@@ -38,6 +38,13 @@ struct GltfScene {
   bool has_opacity = false;
   std::optional<double> alpha_cutoff{};
   bool is_binary = false;
+
+  // Of the geometry and the embedded images, with room to align each.
+  size_t buffer_bytes() const {
+    size_t bytes = vertices.size() * sizeof(GltfVertex) + corners.size() * sizeof(uint32_t);
+    for (const auto& [role, image] : images) bytes += image.bytes.size() + 3;
+    return bytes;
+  }
 };
 
 }  // namespace nb

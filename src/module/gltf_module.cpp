@@ -10,6 +10,8 @@
 namespace nb {
 namespace {
 
+constexpr size_t kUsualJsonBytes = 16384;
+
 template <class Item>
 int append(std::vector<Item>& items, Item item) {
   items.push_back(std::move(item));
@@ -22,7 +24,7 @@ class ModelBuilder {
 
   tinygltf::Model build() {
     model_.asset.generator = scene_.generator;
-    model_.buffers.emplace_back();
+    model_.buffers.emplace_back().data.reserve(scene_.buffer_bytes());
 
     tinygltf::Mesh mesh;
     mesh.name = scene_.name;
@@ -141,7 +143,10 @@ extern "C" __attribute__((visibility("default"))) bool noisebake_write_gltf(cons
   const tinygltf::Model model = nb::ModelBuilder(scene).build();
   tinygltf::TinyGLTF writer;
   writer.SetImageWriter(nullptr, nullptr);  // the images are encoded already
-  std::ostringstream stream;
+  // A stream that doubled as it grew would hold a large mesh three times over.
+  file.clear();
+  if (scene.is_binary) file.reserve(scene.buffer_bytes() + nb::kUsualJsonBytes);
+  std::ostringstream stream(std::move(file));
   const bool is_written = writer.WriteGltfSceneToStream(&model, stream, true, scene.is_binary);
   file = std::move(stream).str();
   return is_written;

@@ -2,6 +2,7 @@
 #include "base/version.h"
 #include "image/gltf_module.h"
 #include "image/module_entry.h"
+#include "mesh/mesh.h"
 #include "output/package.h"
 
 namespace nb {
@@ -33,24 +34,37 @@ void add_rectangle(GltfScene& scene, const std::array<double, 2>& extent) {
   scene.corners = {0, 1, 2, 0, 2, 3};
 }
 
+// Turning v over leaves the handedness as it is: in glTF too, the bitangent points up the image.
+void add_mesh(GltfScene& scene, const Mesh& mesh) {
+  scene.vertices.reserve(mesh.vertices.size());
+  for (const Vertex& vertex : mesh.vertices) {
+    const auto& [x, y, z] = vertex.tangent;
+    scene.vertices.push_back(
+        {vertex.position, vertex.normal, {x, y, z, vertex.handedness}, {vertex.uv[0], 1 - vertex.uv[1]}});
+  }
+  scene.corners.reserve(3 * mesh.triangles.size());
+  for (const Triangle& triangle : mesh.triangles)
+    scene.corners.insert(scene.corners.end(), triangle.begin(), triangle.end());
+}
+
 }  // namespace
 
 std::string gltf_file(const Package& package, const PackagedMaterial& material) {
-  const Layout& layout = material.textures.at("orm").target->layout;
   GltfScene scene{.name = printable(material.name),
                   .generator = std::string("noisebake ") + kVersion,
-                  .wraps = {layout.wraps[0], layout.wraps[1]},
+                  .wraps = material.wraps,
                   .has_opacity = material.has_opacity,
                   .alpha_cutoff = material.alpha_cutoff,
                   .is_binary = package.kind == Package::Kind::Glb};
-  add_rectangle(scene, material.extent);
-
-  size_t embedded = 0;
-  for (const auto& [role, texture] : material.textures) {
-    scene.images[role] = {percent_encoded(texture.file_name), texture.bytes};
-    embedded += texture.bytes.size();
+  if (material.mesh != nullptr) {
+    add_mesh(scene, *material.mesh);
+  } else {
+    add_rectangle(scene, material.extent);
   }
-  if (embedded > kMostEmbeddedBytes)
+
+  for (const auto& [role, texture] : material.textures)
+    scene.images[role] = {percent_encoded(texture.file_name), texture.bytes};
+  if (scene.is_binary && scene.buffer_bytes() > kMostEmbeddedBytes)
     fail(package.place, ".glb cannot hold more than 4 GiB", "write a .gltf, whose textures lie beside it");
 
   std::string file;

@@ -64,8 +64,8 @@ class MaterialXWriter {
     const PackagedTexture& texture = material_.textures.at(role);
     const std::string space = type.starts_with("color") ? " colorspace=\"srgb_texture\"" : "";
     std::string inputs = input_tag("file", "filename", "value=\"" + escaped_for_xml(texture.file_name) + "\"" + space);
-    if (!texture.target->layout.wraps[0]) inputs += constant_input("uaddressmode", "string", "clamp");
-    if (!texture.target->layout.wraps[1]) inputs += constant_input("vaddressmode", "string", "clamp");
+    if (!material_.wraps[0]) inputs += constant_input("uaddressmode", "string", "clamp");
+    if (!material_.wraps[1]) inputs += constant_input("vaddressmode", "string", "clamp");
     return add("image", role + "_image", type, inputs);
   }
 

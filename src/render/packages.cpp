@@ -1,6 +1,19 @@
 #include "render/packages.h"
 
+#include <algorithm>
+
+#include "domain/mesh_texels.h"
+
 namespace nb {
+namespace {
+
+// The bake wraps UVs that lie outside the image, so a reader must too.
+bool leaves_the_image(const Mesh& mesh, size_t axis) {
+  return std::ranges::any_of(mesh.vertices,
+                             [&](const Vertex& vertex) { return vertex.uv[axis] < 0 || vertex.uv[axis] > 1; });
+}
+
+}  // namespace
 
 FileOpener EmbeddedFiles::opener_for(const Target& target) {
   OutputFile& file = files_.emplace_back(&bytes_[&target]);
@@ -11,8 +24,13 @@ FileOpener EmbeddedFiles::opener_for(const Target& target) {
 }
 
 std::optional<Displacement> displacement_of(const Render& render, const Outcome& outcome, const Target& height) {
-  const std::optional<double> scale = render.texture().height_scale;
+  std::optional<double> scale = render.texture().height_scale;
   if (!scale || height.maps != Words{"height"} || height.layout.type != MapType::Data) return std::nullopt;
+  if (const SamplingSpec& sampling = render.spec().sampling; sampling.domain == Domain::Mesh) {
+    // Laid on by its UVs, the image has another size on each triangle.
+    if (render.spec().material.projection == Projection::Uv) return std::nullopt;
+    *scale /= sampling.scale;
+  }
   const auto [low, high] = is_integer(height.layout.dtype) ? outcome.ranges.at(&height) : std::array<double, 2>{0, 1};
   return Displacement{low * *scale, (high - low) * *scale};
 }
@@ -21,7 +39,9 @@ std::string package_contents(const Render& render, const Outcome& outcome, const
                              const EmbeddedFiles& embedded) {
   const SamplingSpec& sampling = render.spec().sampling;
   PackagedMaterial material{.name = package.name, .alpha_cutoff = render.spec().output.alpha_cutoff.value};
+  if (sampling.mesh) material.mesh = sampling.mesh->mesh.get();
   for (size_t axis = 0; axis < 2; ++axis) {
+    material.wraps[axis] = material.mesh != nullptr ? leaves_the_image(*material.mesh, axis) : sampling.wraps(axis);
     material.extent[axis] = sampling.extent[axis] * static_cast<double>(sampling.window.size[axis]) /
                             static_cast<double>(sampling.size[axis]);
   }

@@ -11,6 +11,16 @@ const Words kPackageExtensions = {"glb", "gltf", "mtlx"};
 
 std::string dotted_extension(Package::Kind kind) { return "." + kPackageExtensions.at(static_cast<size_t>(kind)); }
 
+void check_mesh_package(const Request& request, const SamplingSpec& sampling, const Place& place,
+                        const std::string& name) {
+  if (!sampling.udim_tiles.empty())
+    fail(place, name + " has one texture for each map, and cannot hold UDIM tiles",
+         "leave out {udim}, or write the tiles as images: --engine gltf -o '{map}.{udim}.png'");
+  if (sampling.window.size != sampling.size)
+    fail(request.place_of("region"), "the textures of a " + name + " must cover all of the mesh's UVs",
+         "leave out --region; --part picks one object");
+}
+
 }  // namespace
 
 std::optional<Package::Kind> package_kind(const Request& request, const Text& file) {
@@ -32,8 +42,12 @@ void check_package(const Job& job, const SamplingSpec& sampling, const Output& o
     if (pattern.uses(series))
       fail(place, name + " cannot be a series of files", std::string("leave out {") + series + "}");
   }
+  if (sampling.domain == Domain::Mesh) check_mesh_package(request, sampling, place, name);
+  if (sampling.view == View::Mesh)
+    fail(place, name + " holds a material, but --view mesh makes a picture", "leave out --view");
   if (sampling.is_animated) fail(place, name + " cannot hold an animation", "pick one frame with --time");
-  if (sampling.is_volume || sampling.domain != Domain::Flat || sampling.view != View::None)
+  const bool is_flat_or_mesh = sampling.domain == Domain::Flat || sampling.domain == Domain::Mesh;
+  if (sampling.is_volume || !is_flat_or_mesh || sampling.view != View::None)
     fail(place, name + " holds flat textures, and not a volume, a sphere, a position map or a view",
          "--engine gltf writes the same maps as images");
   if (request.flip_y) fail(request.place_of("flip-y"), "the textures of a " + name + " must have their top row first");
