@@ -94,6 +94,7 @@ def test_links_lead_somewhere(page):
         "docs/engines.md",
         "docs/tiling.md",
         "docs/sampling.md",
+        "docs/meshes.md",
         "docs/volumes.md",
         "docs/noise.md",
         "docs/porting.md",
@@ -104,6 +105,7 @@ def test_the_commands_of_a_page_work(name):
     """A JSON block is saved under the name in its first comment. Every `noisebake` line of a shell block is run."""
     if re.search(r"^noisebake .*\.vdb", (ROOT / name).read_text(), re.M) and not WRITES_VDB:
         pytest.skip("this build leaves the VDB module out")
+    Path("examples").symlink_to(ROOT / "examples")
     ran = 0
     for kind, block in re.findall(r"```(sh|jsonc)\n(.*?)```", (ROOT / name).read_text(), re.S):
         if kind == "jsonc":

@@ -122,13 +122,13 @@ def ageing() -> None:
 
 
 def illustrations() -> None:
-    best = ["marble", "wood", "onyx", "pine", "marble_black_gold", "planks", "lava", "granite"]
-    flat = [picture(name, "--size", 300, "--samples", 3) for name in best[:4]]
-    save_sheet(
-        "readme.jpg",
-        flat + [picture(name, "--size", 300, "--view", "cube" if k % 2 else "ball") for k, name in enumerate(best[4:])],
-        4,
-    )
+    flat = [picture(name, "--size", 300, "--samples", 3) for name in ("marble", "wood", "onyx", "pine")]
+    views = {"marble_black_gold": "ball", "planks": "cube", "lava": "ball"}
+    lit = [picture(name, "--size", 300, "--view", view) for name, view in views.items()]
+    vase = ["--mesh", DOCS.parent / "examples/vase.glb", "--view", "mesh"]
+    save_sheet("readme.jpg", [*flat, *lit, picture("marble", *vase, "--size", 300)], 4)
+    carved = [picture(name, *vase, "--size", "260x360") for name in ("marble", "oak", "onyx")]
+    save_sheet("meshes.jpg", [*carved, picture("planks", *vase, "--size", "260x360", "--projection", "triplanar")])
     slopes = [f"0.5 + 0.004 * gradient(gradient(noise(p.xy * 4, fade={fade})).x).x" for fade in ("cubic", "quintic")]
     save_sheet("fades.png", [picture("-e", slope, "--size", 256) for slope in slopes])
     sets = ["classic_noise(p * 16)", "noise(p * 16, fade=cubic, gradients=sphere)", "noise(p * 16, fade=cubic)"]
