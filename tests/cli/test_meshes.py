@@ -174,8 +174,8 @@ def test_the_bits_are_the_same_everywhere():
 
 def test_facing_in_every_domain():
     assert np.array_equal(field("facing", 2), np.tile([0, 0, -1], (2, 2, 1)))
-    for domain in ("equirect", "cubemap"):
-        assert np.abs(field("facing - p", 8, "--domain", domain)).max() < 1e-5
+    for domain in (["equirect"], ["cubemap", "--atlas", "3x2"]):
+        assert np.abs(field("facing - p", 8, "--domain", *domain)).max() < 1e-5
     assert np.abs(raw("facing - normalize(p)", sphere(12, 6))).max() < 1e-5
     assert np.abs(raw("facing", sphere(), 32, "--projection", "triplanar") - raw("facing", sphere())).max() < 1e-6
 
@@ -204,7 +204,7 @@ def test_normals_are_in_the_islands_own_frame(mirror, convention, green):
     """The island is turned a quarter, so u runs along y, and v along -x or x."""
     model = square()
     model.uvs = (model.uvs - 0.5) @ [[0, -mirror], [1, 0]] + 0.5
-    found = raw("normal(0.3 * x + 0.5 * y + 7 * z)", model, 8, "--normals", convention)
+    found = 2 * raw("normal(0.3 * x + 0.5 * y + 7 * z)", model, 8, "--normals", convention) - 1
     assert np.abs(found - unit(np.array([-0.5, 0.3 * mirror * green, 1]))).max() < 1e-5
 
 
@@ -213,7 +213,7 @@ def test_triplanar_normals_are_the_slopes_of_the_laid_height():
     model.uvs = model.uvs * [-1, 1] + [1, 0]
     options = ["--projection", "triplanar", "--padding", 0]
     height = raw("0.05 * sin(3 * x + 5 * y)", model, 192, *options).squeeze()
-    normal = raw("normal(0.05 * sin(3 * x + 5 * y))", model, 192, *options)
+    normal = 2 * raw("normal(0.05 * sin(3 * x + 5 * y))", model, 192, *options) - 1
     inside = ndimage.binary_erosion(normal[..., 2] > 0)
     down, right = np.gradient(height, 1 / 192 / (1 / 2 - 0.1), 1 / 192 / (1 / 3 - 0.1))
     assert inside.mean() > 0.4
