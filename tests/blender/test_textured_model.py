@@ -1,10 +1,12 @@
 """Blender imports a baked model whole, and its own tangents agree with those that the normal map was baked against."""
 
+from dataclasses import replace
+
 import meshes
 import numpy as np
 import pytest
 from blender import in_blender
-from test_mesh_outputs import awkward_torus, read_model
+from gltf_reader import read_model
 from tool import run
 
 DESCRIBE_THE_MODEL = """
@@ -13,6 +15,7 @@ numpy.bool = bool  # the importer of Blender 3.4 is older than Debian's NumPy
 bpy.ops.import_scene.gltf(filepath="a.glb")
 (shape,) = bpy.context.scene.objects
 mesh = shape.data
+mesh.calc_normals_split()  # the importer leaves zeros there, which calc_tangents would use
 mesh.calc_tangents()
 shader = next(node for node in shape.active_material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
 print(json.dumps({
@@ -27,7 +30,9 @@ TO_Y_UP = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 
 
 def test_a_baked_model_opens_textured():
-    model = awkward_torus()
+    torus = meshes.torus(12, 8)
+    mirrored = replace(torus, positions=torus.positions + [0, 1, 0], uvs=torus.uvs * [-0.45, 1] + [1, 0])
+    model = meshes.joined([replace(torus, uvs=torus.uvs * [0.45, 1]), mirrored])
     run("render", "oak", "--mesh", meshes.write_obj("m.obj", model), "--size", 64, "-o", "a.glb")
     found = in_blender(DESCRIBE_THE_MODEL)
     assert {"Base Color", "Roughness", "Metallic", "Normal"} <= set(found["linked"])

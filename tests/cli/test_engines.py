@@ -1,15 +1,13 @@
 """An engine's set of maps, and whole materials as glTF and MaterialX."""
 
-import base64
 import io
-import json
-import struct
 from pathlib import Path
 from urllib.parse import unquote
 
 import MaterialX as mx
 import numpy as np
 import pytest
+from gltf_reader import read_gltf
 from PIL import Image
 from tool import MATERIALS, grid, refused, render, report, run, save
 
@@ -104,21 +102,6 @@ def test_a_range_changes_only_the_height():
 def test_a_volume_is_not_occluded():
     packed = render(save("a.json", {"maps": MAPS}), "--size", "4x4x4", "--engine", "gltf", "--map", "orm")
     assert packed.shape == (4, 4, 4, 3) and (packed[..., 0] == 1).all()
-
-
-def read_gltf(path):
-    """The document, and a function from the number of a buffer view to its bytes."""
-    whole = Path(path).read_bytes()
-    if whole.startswith(b"glTF"):
-        version, length, text_length, kind = struct.unpack_from("<III4s", whole, 4)
-        assert (version, length, text_length % 4, kind) == (2, len(whole), 0, b"JSON")
-        assert struct.unpack_from("<I4s", whole, 20 + text_length) == (length - text_length - 28, b"BIN\0")
-        document, buffer = json.loads(whole[20:][:text_length]), whole[28:][text_length:]
-    else:
-        document = json.loads(whole)
-        buffer = base64.b64decode(document["buffers"][0]["uri"].split(",")[1])
-    views = [(view.get("byteOffset", 0), view["byteLength"]) for view in document["bufferViews"]]
-    return document, [buffer[first:][:length] for first, length in views]
 
 
 @pytest.mark.parametrize("name", ["out/é #1%.glb", "out/é #1%.GLTF"])

@@ -10,40 +10,14 @@ import MaterialX as mx
 import meshes
 import numpy as np
 import pytest
+from gltf_reader import read_gltf, read_model
 from meshes import unit, write_obj
 from PIL import Image
-from test_engines import read_gltf
 from tool import read, refused, render, report, run, save
 
 RIPPLE = {"maps": {"color": "rgb(0.5, 0.5, 0.5)", "height": "0.1 * sin(3 * x + 2 * y - z)"}}
 TWO_MAPS = {"maps": {"color": "rgb(0.2, 0.4, 0.6) * y", "height": "x"}}
 REPEAT, CLAMP = 10497, 33071
-
-
-def read_model(path):
-    """The document, its one primitive's arrays by name, and its buffer views, as the glTF specification lays them."""
-    document, views = read_gltf(path)
-    (primitive,) = document["meshes"][0]["primitives"]
-
-    def array(number):
-        accessor = document["accessors"][number]
-        dtype = np.dtype({5123: "<u2", 5125: "<u4", 5126: "<f4"}[accessor["componentType"]])
-        width = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4}[accessor["type"]]
-        stride = document["bufferViews"][accessor["bufferView"]].get("byteStride", width * dtype.itemsize)
-        values = np.ndarray(
-            (accessor["count"], width),
-            dtype,
-            views[accessor["bufferView"]],
-            accessor.get("byteOffset", 0),
-            (stride, dtype.itemsize),
-        )
-        if "min" in accessor:
-            assert np.array_equal(np.float32([accessor["min"], accessor["max"]]), [values.min(0), values.max(0)])
-        return values
-
-    assert "min" in document["accessors"][primitive["attributes"]["POSITION"]]
-    arrays = {name: array(number) for name, number in primitive["attributes"].items()}
-    return document, {**arrays, "triangles": array(primitive["indices"]).reshape(-1, 3)}, views
 
 
 def texture_of(document, views, use):
@@ -143,6 +117,14 @@ def test_the_file_read_back_gives_the_same_picture():
     for name in ["color", "normal"]:
         first, again = (render(preset, "--map", name, "--mesh", mesh, "--size", 61) for mesh in ["m.obj", "a.glb"])
         assert again == pytest.approx(first, abs=1e-4)
+
+
+def test_frames_are_of_unit_length_beside_triangles_without_area():
+    run("render", "-e", "x", "--mesh", write_obj("m.obj", replace(meshes.sphere(), normals=None)), "--size", 4,
+        "-o", "a.glb")
+    _, found, _ = read_model("a.glb")
+    assert np.linalg.norm([found["NORMAL"], found["TANGENT"][:, :3]], axis=2) == pytest.approx(1, abs=1e-5)
+    assert (abs(found["TANGENT"][:, 3]) == 1).all()
 
 
 def test_more_vertices_than_16_bits_can_number():
