@@ -283,6 +283,7 @@ def test_limits_and_other_files():
 
 
 def test_no_output_replaces_the_model_or_its_buffer():
+    assert "is an input" in refused("render", "marble", "--mesh", write_glb("a.glb", square()), "-o", "a.glb")
     assert "is an input" in refused("render", "-e", "x", "--mesh", put("a.obj", QUAD), "--format", "raw", "-o", "a.obj")
     assert "is an input" in refused("render", "-e", "x", "--mesh", gltf("a.gltf"), "--format", "raw", "-o", "data.bin")
 
