@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "mesh/direction.h"
+#include "mesh/arrow.h"
 #include "mesh/frames.h"
 
 namespace nb {
@@ -22,7 +22,7 @@ const Vertex& corner_of(const Mesh& mesh, size_t triangle, size_t corner) {
   return mesh.vertices[mesh.triangles[triangle][corner]];
 }
 
-void expect_along(const Float3& found, const Direction& wanted) {
+void expect_along(const Float3& found, const Arrow& wanted) {
   for (size_t axis = 0; axis < 3; ++axis) EXPECT_NEAR(found[axis], wanted.unit().floats()[axis], 1e-6);
 }
 
@@ -36,7 +36,7 @@ Mesh hinge(float degrees) {
 TEST(MeshFrames, AnglesAgreeWithTheLibrarys) {
   for (int step = 0; step <= 314; ++step) {
     const double angle = step / 100.0;
-    EXPECT_NEAR((Direction{2, 0, 0}.angle_to({std::cos(angle), std::sin(angle), 0})), angle, 1e-7);
+    EXPECT_NEAR((Arrow{2, 0, 0}.angle_to({std::cos(angle), std::sin(angle), 0})), angle, 1e-7);
   }
 }
 
@@ -60,7 +60,7 @@ TEST(MeshFrames, TangentsAreWeightedByAngle) {
       loose_triangles({flat_vertex(0, 0, 0, 0), flat_vertex(1, 0, 1, 0), flat_vertex(0, 1, 0, 1),
                        flat_vertex(-0.0F, 0, 0, 0), flat_vertex(0, 1, 0, 1), flat_vertex(-1, 1, -1, 0)}));
   EXPECT_EQ(mesh.vertices.size(), 4);
-  expect_along(corner_of(mesh, 1, 0).tangent, Direction{2, 0, 0} + Direction{1, -1, 0}.unit());
+  expect_along(corner_of(mesh, 1, 0).tangent, Arrow{2, 0, 0} + Arrow{1, -1, 0}.unit());
 }
 
 TEST(MeshFrames, AMirrorSplitsAVertex) {
@@ -107,7 +107,7 @@ TEST(MeshFrames, ATangleOfDegenerateFacesGetsSoundFramesOnAnyThreads) {
     const Vertex& vertex = corner_of(one, at / 3, at % 3);
     ASSERT_TRUE(vertex.position == vertices[at].position && vertex.uv == vertices[at].uv);
     ASSERT_EQ(vertex.tangent, corner_of(three, at / 3, at % 3).tangent);
-    const Direction bitangent = Direction::of(vertex.normal).cross(Direction::of(vertex.tangent)) * vertex.handedness;
+    const Arrow bitangent = Arrow::of(vertex.normal).cross(Arrow::of(vertex.tangent)) * vertex.handedness;
     ASSERT_NEAR(bitangent.dot(bitangent), 1, 1e-5);
   }
 }
