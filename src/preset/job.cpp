@@ -53,6 +53,19 @@ void set_pairs(Job& job, const Json& options, bool demanded) {
   }
 }
 
+Json with_parameters_set(const Order& order, const Preset& preset) {
+  Json options = order.options;
+  for (const std::string& name : order.may_be_parameters) {
+    if (!preset.definitions.params.contains(name) && !is_open_name(preset, name)) continue;
+    const auto key = std::ranges::find(order.options.keys, name, &Text::value);
+    Json params = options.find("set") != nullptr ? as_pairs(*options.find("set")) : Json::object();
+    params.set(*key, *order.options.find(name));
+    options.set("set", params);
+    options.erase(name);
+  }
+  return options;
+}
+
 void settle_output_maps(Request& request) {
   const auto has_map = [](const Output& output) { return output.map.has_value(); };
   const auto own = std::ranges::find_if(request.outputs, has_map);
@@ -104,8 +117,9 @@ Job make_job(const Order& order, const std::shared_ptr<const Preset>& preset) {
   Job job{preset, preset->request, preset->definitions.params, preset->images, order.labels};
   Request& request = job.request;
   request.folder = order.folder;
+  const Json options = with_parameters_set(order, *preset);
   for (const RenderOption& option : render_options()) {
-    const Json* const demanded = order.options.find(option.name);
+    const Json* const demanded = options.find(option.name);
     const Json* const value = demanded != nullptr ? demanded : order.defaults->find(option.name);
     if (value == nullptr || value->is(Json::Kind::Null) || option.apply == nullptr) continue;
     option.apply(*value, request);
@@ -117,7 +131,7 @@ Job make_job(const Order& order, const std::shared_ptr<const Preset>& preset) {
   }
   settle_output_maps(request);
   set_pairs(job, *order.defaults, false);
-  set_pairs(job, order.options, true);
+  set_pairs(job, options, true);
   return job;
 }
 

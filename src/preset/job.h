@@ -15,6 +15,7 @@ struct Order {
   Json options = Json::object();                                                  // each must have an effect
   std::shared_ptr<const Json> defaults = std::make_shared<Json>(Json::object());  // these need not
   std::map<std::string, std::string> labels{};                                    // more names for file patterns
+  Words may_be_parameters{};  // options that mean the preset's parameter instead, if it has one of that name
 };
 
 struct Job {

@@ -41,6 +41,9 @@ std::string label_of(const std::string& key, const Json& value) {
   return value.items.empty() ? value.text.value : join(parts, key == "size" || key == "atlas" ? "x" : ",");
 }
 
+// Release 1.0.0 had no such options, so its manifests could vary parameters by these names.
+const Words kLaterOptions = {"alpha", "engine", "gutter", "mesh", "part", "projection", "scale", "uv"};
+
 void vary(Order& order, const Text& key, const Json& value) {
   const bool is_option = find_render_option(key.value) != nullptr || key.value == "preset" || key.value == "expr";
   const Json* const earlier = order.options.find("set");
@@ -50,6 +53,8 @@ void vary(Order& order, const Text& key, const Json& value) {
   (is_option ? order.options : params).set(key, value);
   if (!is_option) order.options.set("set", params);
   if (is_option) order.labels[key.value] = label_of(key.value, value);
+  if (contains(kLaterOptions, key.value) && params.find(key.value) == nullptr)
+    order.may_be_parameters.push_back(key.value);
 }
 
 void take_source(Order& order, const Place& place) {
