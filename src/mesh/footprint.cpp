@@ -30,15 +30,19 @@ std::array<double, 2> offset_to(const FixedPoint& corner, int64_t column, int64_
           static_cast<double>(corner[1] - row * kFixedOne - kFixedHalf) / kFixedOne};
 }
 
-}  // namespace
-
-Stretch Footprint::rows_near(int64_t reach) const {
-  const auto [top, bottom] = std::minmax({corners[0][1], corners[1][1], corners[2][1]});
-  return {divided_upward(top - kFixedHalf, kFixedOne) - reach,
-          divided_upward(bottom - kFixedHalf + 1, kFixedOne) + reach};
+Stretch samples_near(const std::array<FixedPoint, 3>& corners, size_t axis, int64_t reach) {
+  const auto [low, high] = std::minmax({corners[0][axis], corners[1][axis], corners[2][axis]});
+  return {divided_upward(low - kFixedHalf, kFixedOne) - reach,
+          divided_upward(high - kFixedHalf + 1, kFixedOne) + reach};
 }
 
-Stretch Footprint::columns_near(int64_t row, int64_t reach) const {
+}  // namespace
+
+Stretch Footprint::rows_near(int64_t reach) const { return samples_near(corners, 1, reach); }
+
+Stretch Footprint::columns_near(int64_t reach) const { return samples_near(corners, 0, reach); }
+
+Stretch Footprint::columns_near_row(int64_t row, int64_t reach) const {
   // What lies in the strip around the row has its extremes on the edges.
   const auto margin = static_cast<double>(reach);
   double left = HUGE_VAL;

@@ -31,7 +31,8 @@ struct Footprint {
 
   // Those with samples within `reach` samples of it, along both axes.
   Stretch rows_near(int64_t reach) const;
-  Stretch columns_near(int64_t row, int64_t reach) const;
+  Stretch columns_near(int64_t reach) const;
+  Stretch columns_near_row(int64_t row, int64_t reach) const;
   // A sample on an edge belongs to the triangle to its right, or below it. So neighbours share none, and miss none.
   Stretch columns_covered(int64_t row) const;
 

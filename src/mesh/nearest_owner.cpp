@@ -62,6 +62,8 @@ void spread_along_row(std::span<float> owners, std::span<const int32_t> gaps, st
 }  // namespace
 
 void spread_owners(const Owners& owners, int threads) {
+  if (std::ranges::find(owners.numbers, kNoOwner) == owners.numbers.end()) return;
+
   std::vector<int32_t> gaps(owners.numbers.size());
   const auto width = static_cast<size_t>(owners.width);
 #pragma omp parallel num_threads(threads)

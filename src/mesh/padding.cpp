@@ -7,6 +7,36 @@
 namespace nb {
 namespace {
 
+// Tells at once whether a part of a band has a sample without an owner. Most triangles are far from any.
+class EmptySamples {
+ public:
+  EmptySamples(const Owners& owners, Stretch band)
+      : band_(band), stride_(owners.width + 1), before_(static_cast<size_t>((band.end - band.first + 1) * stride_)) {
+    for (int64_t row = band.first; row < band.end; ++row) {
+      uint32_t in_row = 0;
+      for (int64_t column = 0; column < owners.width; ++column) {
+        in_row += owners.at(column, row) == kNoOwner ? 1U : 0U;
+        before_[corner(column + 1, row + 1)] = before_[corner(column + 1, row)] + in_row;
+      }
+    }
+  }
+
+  bool are_in(Stretch columns, Stretch rows) const {
+    return columns.first < columns.end &&
+           before_[corner(columns.end, rows.end)] - before_[corner(columns.first, rows.end)] !=
+               before_[corner(columns.end, rows.first)] - before_[corner(columns.first, rows.first)];
+  }
+
+ private:
+  size_t corner(int64_t column, int64_t row) const {
+    return static_cast<size_t>((row - band_.first) * stride_ + column);
+  }
+
+  Stretch band_;
+  int64_t stride_;
+  std::vector<uint32_t> before_;  // how many lie above and to the left of each corner
+};
+
 // Bilinear filtering reads up to a texel from a point along each axis. This goes by the triangles and not by the
 // samples that they cover, since a thin or small one may cover none.
 void own_fringe(const Footprints& footprints, const Owners& owners, int64_t reach, int threads) {
@@ -16,11 +46,13 @@ void own_fringe(const Footprints& footprints, const Owners& owners, int64_t reac
     std::vector<float> nearest(before.size());
     std::ranges::transform(before, nearest.begin(), [](float owner) { return owner == kNoOwner ? HUGE_VALF : 0; });
 
+    const EmptySamples empty(owners, band);
     for (const uint32_t number : nearby) {
       const Footprint& footprint = footprints[number];
       const Stretch rows = footprint.rows_near(reach).within(band);
+      if (!empty.are_in(footprint.columns_near(reach).within(owners.columns()), rows)) continue;
       for (int64_t row = rows.first; row < rows.end; ++row) {
-        const Stretch columns = footprint.columns_near(row, reach).within(owners.columns());
+        const Stretch columns = footprint.columns_near_row(row, reach).within(owners.columns());
         for (int64_t column = columns.first; column < columns.end; ++column) {
           float& least = nearest[static_cast<size_t>((row - band.first) * owners.width + column)];
           if (least == 0) continue;
