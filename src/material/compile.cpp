@@ -129,7 +129,7 @@ Material compile_material(const MaterialSpec& spec, const SamplingSpec& sampling
   }
   for (const std::string& name : kDerivedMaps) {
     if (!contains(spec.maps, name) || defined.find(name) != nullptr) continue;
-    const DerivedMap derived = derive_map(name, defined, spec);
+    const DerivedMap derived = derive_map(name, defined, spec, sampling);
     MapDefinition definition;
     definition.expr.place = derived.place;
     material.maps.push_back(describe(spec, name, definition, derived.term, *material.graph));

@@ -33,7 +33,13 @@ Value derived_occlusion(Graph& graph, const SamplingSpec& flat, Value height, do
   return height.constant() ? 1.0 : filtered_height(graph, flat, height, FilterKind::Occlusion, radius);
 }
 
-DerivedMap derive_map(const std::string& name, const Material& defined, const MaterialSpec& spec) {
+bool is_carved_on_mesh(const Material& defined, const MaterialSpec& spec, const SamplingSpec& sampling) {
+  const Ids height = {height_of(defined).id_in(*defined.graph)};
+  return sampling.domain == Domain::Mesh && projection_of(defined, height, spec, sampling) == Projection::Solid;
+}
+
+DerivedMap derive_map(const std::string& name, const Material& defined, const MaterialSpec& spec,
+                      const SamplingSpec& sampling) {
   Graph& graph = *defined.graph;
   const auto packed = [&](Value occlusion) {
     return Term{
@@ -53,6 +59,7 @@ DerivedMap derive_map(const std::string& name, const Material& defined, const Ma
     const Value curvature = bounded_curvature(graph, defined.flat, height, kCurvatureSigma * spec.own_extent);
     return {{.parts = {curvature}, .is_signed = true}, relief->place};
   }
+  if (name == "orm" && is_carved_on_mesh(defined, spec, sampling)) return {packed(1.0), relief->place};
   const Value occlusion = derived_occlusion(graph, defined.flat, height, kOcclusionRadius * spec.own_extent);
   return {name == "orm" ? packed(occlusion) : Term{{occlusion}}, relief->place};
 }

@@ -19,7 +19,11 @@ struct DerivedMap {
 };
 
 // `defined` holds all the maps of the preset. Fails if they give no height.
-DerivedMap derive_map(const std::string& name, const Material& defined, const MaterialSpec& spec);
+DerivedMap derive_map(const std::string& name, const Material& defined, const MaterialSpec& spec,
+                      const SamplingSpec& sampling);
+
+// Then the flat image's occlusion would not match the relief, so a packed map goes without.
+bool is_carved_on_mesh(const Material& defined, const MaterialSpec& spec, const SamplingSpec& sampling);
 
 // Over the flat image of the sampling, with the radius in the units of p.
 Value derived_occlusion(Graph& graph, const SamplingSpec& flat, Value height, double radius);

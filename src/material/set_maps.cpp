@@ -59,12 +59,10 @@ DerivedMap normal_of(const Material& defined, const MaterialSpec& spec) {
   return {{parts, MapType::Normal}, own->place};
 }
 
-// A volume has no surface to occlude. On a mesh, the flat image's occlusion would not match a relief that is carved.
+// A volume has no surface to occlude.
 bool derives_occlusion(const Material& defined, const MaterialSpec& spec, const SamplingSpec& sampling) {
-  if (defined.find("occlusion") != nullptr || defined.flat.is_volume) return false;
-  const Value height = height_of(defined);
-  if (height.constant()) return false;
-  return sampling.domain != Domain::Mesh || projection_of(defined, {height.id()}, spec, sampling) != Projection::Solid;
+  return defined.find("occlusion") == nullptr && !defined.flat.is_volume && !height_of(defined).constant() &&
+         !is_carved_on_mesh(defined, spec, sampling);
 }
 
 DerivedMap orm_of(const Material& defined, const MaterialSpec& spec, const SamplingSpec& sampling) {
@@ -76,7 +74,7 @@ DerivedMap orm_of(const Material& defined, const MaterialSpec& spec, const Sampl
   }
 
   DerivedMap orm{{{share_of(defined, spec, "occlusion", 1.0)}}, defined.maps.front().place};
-  if (derives_occlusion(defined, spec, sampling)) orm = derive_map("occlusion", defined, spec);
+  if (derives_occlusion(defined, spec, sampling)) orm = derive_map("occlusion", defined, spec, sampling);
   orm.term.parts.push_back(share_of(defined, spec, "roughness", kUsualRoughness));
   orm.term.parts.push_back(share_of(defined, spec, "metallic", 0.0));
   return orm;
