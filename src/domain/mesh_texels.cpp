@@ -58,7 +58,11 @@ class TexelMaker {
       add_records(images[face], owners_of(face));
     }
 
-    if (!setting_.may_overlap) warn_of_layout(areas, total);
+    if (total.covered == 0 && setting_.padding == 0) {
+      fail(setting_.place, "the UVs cover the centre of no texel, so --padding 0 would leave the image empty",
+           "give a larger --size, or more padding");
+    }
+    if (!setting_.lies_by_uv) warn_of_layout(areas, total);
     texels_.has_gaps = setting_.padding.has_value();
     const double texels = areas.uv * static_cast<double>(count_of(sampling_.size));
     texels_.spacing = std::sqrt((areas.surface - areas.unmapped) / texels) * sampling_.scale;
@@ -87,6 +91,16 @@ class TexelMaker {
           {percentage(areas.unmapped / areas.surface) + " of the surface has UVs with no area, and so gets no texels",
            setting_.place, "unwrap those faces, or pick another UV set with --uv"});
     }
+  }
+
+  void warn_if_far_out() {
+    float farthest = 0;
+    for (size_t axis = 0; axis < 3; ++axis)
+      farthest = std::max({farthest, -mesh_.bounds.low[axis], mesh_.bounds.high[axis]});
+    if (farthest * 0x1p-23 * sampling_.scale <= texels_.spacing || texels_.spacing == 0) return;
+    texels_.warnings.push_back({"the mesh reaches " + number_text(farthest, 3) +
+                                    " from its origin, where float32 rounds its vertices by more than a sample",
+                                setting_.place, "move it to the origin before you export it"});
   }
 
   // Only footprints that own a sample get a record, and the owners then name the records.
@@ -135,6 +149,7 @@ class TexelMaker {
   }
 
   MeshTexels finished() {
+    if (!setting_.lies_by_uv) warn_if_far_out();
     // A sample without an owner reads the first record, and drops what it finds.
     records_.resize(std::max<size_t>(records_.size(), mesh_record::kSize));
     const Size3 size = {mesh_record::kSize, records_.size() / mesh_record::kSize, 1};

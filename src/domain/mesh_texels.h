@@ -36,7 +36,7 @@ struct MeshSetting {
   Place place;
   Point pivot{};                    // the point of the mesh that lies at the sampling's origin
   std::optional<size_t> padding{};  // nothing for all
-  bool may_overlap = false;         // the image does not depend on the solid
+  bool lies_by_uv = false;          // the image does not depend on the solid
   int threads = 1;
 };
 

@@ -10,6 +10,11 @@
 namespace nb {
 namespace {
 
+// An option of the command outweighs a manifest's default, which outweighs a preset's key.
+size_t weight_of(const Request& request, const std::string& option) {
+  return request.stated.count(option) + request.demanded.count(option);
+}
+
 std::shared_ptr<const Mesh> load_mesh(const Request& request) {
   const bool is_uv_named = request.demanded.contains("uv");
   MeshFile file{.path = request.mesh,
@@ -50,23 +55,22 @@ bool mesh_in_force(const Request& request) {
   if (request.view == View::Mesh && request.mesh.empty())
     fail(request.place_of("view"), "--view mesh has no mesh to show", "give --mesh FILE");
   if (request.view != View::None) return request.view == View::Mesh;
-
-  // An option of the command outweighs a manifest's default, which outweighs a preset's key.
-  const auto weight = [&](const char* option) { return request.stated.count(option) + request.demanded.count(option); };
-  return !request.mesh.empty() && weight("mesh") >= std::max(weight("domain"), weight("positions"));
+  return !request.mesh.empty() &&
+         weight_of(request, "mesh") >= std::max(weight_of(request, "domain"), weight_of(request, "positions"));
 }
 
 void settle_mesh(const Job& job, SamplingSpec& sampling) {
   const Request& request = job.request;
-  if (request.scale) request.refuse("extent", "--scale says how large the mesh is");
+  const bool is_fitted = !request.scale || weight_of(request, "extent") > weight_of(request, "scale");
+  if (!is_fitted) request.refuse("extent", "--scale says how large the mesh is");
   MeshSetting setting{.mesh = job.loaded_mesh ? job.loaded_mesh : load_mesh(request),
                       .place = request.place_of("mesh"),
                       .padding = request.padding,
-                      .may_overlap = request.projection == Projection::Uv,
+                      .lies_by_uv = request.projection == Projection::Uv,
                       .threads = settle_device(request).threads};
 
   sampling.origin = request.stated.contains("origin") ? request.origin : Point{};
-  if (!request.scale) setting.pivot = fit_to_box(request, *setting.mesh, sampling);
+  if (is_fitted) setting.pivot = fit_to_box(request, *setting.mesh, sampling);
   if (sampling.view == View::None) choose_udim_tiles(request, *setting.mesh, sampling);
   sampling.mesh = make_mesh_texels(setting, sampling);
 }

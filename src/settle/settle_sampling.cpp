@@ -109,7 +109,7 @@ void choose_domain(const Request& request, SamplingSpec& sampling) {
 // A surface that the user chose overrules the shape of the preset's box.
 void choose_size(const Request& request, SamplingSpec& sampling) {
   const bool is_baked = sampling.domain == Domain::Mesh;
-  const bool is_chosen = sampling.view != View::None ||
+  const bool is_chosen = (is_baked && sampling.is_volume) || sampling.view != View::None ||
                          (sampling.domain != Domain::Flat && request.stated.contains(is_baked ? "mesh" : "domain"));
   if (!is_chosen || sampling.positions || (request.stated.contains("size") && request.has_shape)) return;
   if (sampling.view == View::Volume && !request.stated.contains("size")) sampling.size[0] = kVolumePictureSide;

@@ -297,3 +297,33 @@ def test_show_keeps_the_mesh():
     job = ["--mesh", write_obj("Model.obj", cube()), "--scale", 2, "--size", 16]
     copy = run("show", "marble", *job).stdout
     assert np.array_equal(render("-", input=copy), render("marble", *job))
+
+
+@pytest.mark.parametrize("name", ["scale", "uv", "part", "mesh", "alpha", "engine", "gutter", "projection"])
+def test_a_matrix_varies_a_parameter_before_a_later_option(name):
+    save("a.json", {"size": 1, "params": {name: 2}, "maps": {"a": name}})
+    run("bake", save("m.json", {"jobs": [{"preset": "a.json", "matrix": {name: [5]}, "output": f"{{{name}}}.npy"}]}))
+    assert np.load("5.npy").item() == 5
+
+
+def test_a_matrix_varies_the_scale_of_a_mesh():
+    job = {"expr": "x", "size": 1, "mesh": str(write_obj("m.obj", square())), "matrix": {"scale": [6]}}
+    run("bake", save("m.json", {"jobs": [{**job, "output": "{scale}.npy"}]}))
+    assert np.load("6.npy").item() == 3
+
+
+def test_an_extent_outweighs_a_presets_scale_and_a_mesh_its_volume():
+    preset = {"mesh": str(write_obj("m.obj", square())), "scale": 9, "size": [4, 4, 4], "maps": {"a": "x"}}
+    assert render(save("a.json", preset), "--extent", 4, "--size", 1).item() == 2
+
+
+def test_a_packed_map_is_carved_like_the_others():
+    job = ["marble", "--mesh", write_obj("m.obj", torus()), "--size", 32, "--strict"]
+    assert np.array_equal(render(*job, "--map", "orm")[..., 1], render(*job, "--map", "roughness").squeeze())
+
+
+def test_a_far_model_warns_and_an_empty_image_is_refused():
+    far = write_obj("far.obj", moved(square(), by=(5e6, 0, 0)))
+    assert "move it to the origin" in run("render", "-e", "p", "--size", 16, "--mesh", far, "-o", "a.npy").stderr
+    speck = write_obj("speck.obj", loose(ISLANDS[2]))
+    assert "no texel" in refused("render", "-e", "p", "--size", 16, "--mesh", speck, "--padding", 0, "-o", "a.npy")
