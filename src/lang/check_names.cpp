@@ -18,7 +18,7 @@ class NameChecker {
     if (expr.kind == Expr::Kind::Name) return check_value(expr, locals, uses);
     if (expr.kind == Expr::Kind::Locals) return check_locals(expr, locals, uses);
     if (expr.kind == Expr::Kind::Call) {
-      if (!is_preset_function(expr.text)) return check_built_in(expr, locals, uses);
+      if (expr.calls_built_in || !is_preset_function(expr.text)) return check_built_in(expr, locals, uses);
       check_preset_call(expr, uses);
     }
     for (const Expr& arg : expr.args) check(arg, locals, uses);

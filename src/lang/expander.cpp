@@ -74,12 +74,12 @@ Term Expander::expand_name(const std::string& name, const Locals& locals) const 
 
 Term Expander::expand_call(const Expr& expr, const Locals& locals) {
   // A preset's ramps and functions hide built-in functions of the same name.
-  if (const auto curve = globals_.ramps.find(expr.text); curve != globals_.ramps.end()) {
+  if (const auto curve = globals_.ramps.find(expr.text); !expr.calls_built_in && curve != globals_.ramps.end()) {
     const Term position = expand(expr.args[0], locals);
     if (position.size() != 1) fail(expr.args[0].place, "a ramp needs a float, not a " + position.type_name());
     return curve->second.at(position.parts[0]);
   }
-  if (definitions_.has_function(expr.text)) {
+  if (!expr.calls_built_in && definitions_.has_function(expr.text)) {
     Terms arguments;
     for (const Expr& argument : expr.args) arguments.push_back(expand(argument, locals));
     return apply(expr.text, arguments);

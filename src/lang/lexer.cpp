@@ -46,6 +46,12 @@ size_t number_end(const Text& source, size_t begin) {
   return at;
 }
 
+size_t name_end(std::string_view text, size_t at) {
+  const size_t end = skip(text, at, is_word_part);
+  const bool is_qualifier = text.substr(end).starts_with("::") && end + 2 < text.size() && is_letter(text[end + 2]);
+  return is_qualifier ? skip(text, end + 2, is_word_part) : end;
+}
+
 }  // namespace
 
 Token next_token(const Text& text, size_t at) {
@@ -58,7 +64,7 @@ Token next_token(const Text& text, size_t at) {
   // Numbers, names and colours.
   if (rest.empty()) return until(End, at);
   if (is_digit(rest[0]) || (rest[0] == '.' && is_digit(text.value[at + 1]))) return until(Number, number_end(text, at));
-  if (is_letter(rest[0])) return until(Name, skip(all, at, is_word_part));
+  if (is_letter(rest[0])) return until(Name, name_end(all, at));
   if (rest[0] == '#') return until(Color, skip(all, at + 1, is_word_part));
 
   // Symbols, the longer first.

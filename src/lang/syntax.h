@@ -19,6 +19,7 @@ struct Expr {
   // One for each argument. In a call: the option's name, or nothing. In a chain: the operator before the operand.
   // In Locals: the name that it is given, and nothing for the last, which is the value of the whole.
   Words labels{};
+  bool calls_built_in = false;  // even if the preset has a function of that name
 
   // Of a name or a call: the place of the name alone.
   Place name_place() const {
@@ -27,6 +28,9 @@ struct Expr {
     return name;
   }
 };
+
+// A let or a ramp may be called "topic::name". Release 1.0.0 had no such names, so none can clash with its presets'.
+inline bool is_qualified(std::string_view name) { return name.find("::") != std::string_view::npos; }
 
 // `nodes` counts across all the expressions of a preset.
 Expr parse_expression(const Text& text, size_t& nodes);

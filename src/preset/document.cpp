@@ -5,6 +5,7 @@
 
 #include "base/limits.h"
 #include "preset/fields.h"
+#include "preset/kept_definitions.h"
 #include "preset/options.h"
 
 namespace nb {
@@ -188,7 +189,7 @@ class Loader {
     // A name of its own hides a used one of any kind. To hide an inherited one of another kind, it needs a null.
     Definers winners = definers_in(own);
     std::erase_if(winners, [&](const auto& entry) { return !used.contains(entry.first); });
-    merge_own(merged, std::move(own), folder);
+    merge_own(merged, without_harmful_nulls(std::move(own), merged), folder);
     remove_hidden(merged, winners);
     return merged;
   }
@@ -270,7 +271,7 @@ class Loader {
 }  // namespace
 
 Words preset_keys() {
-  Words keys = {"$schema", "version", "description", "extends", "use"};
+  Words keys = {"$schema", "version", "description", "group", "extends", "use"};
   keys.insert(keys.end(), kSections.begin(), kSections.end());
   for (const RenderOption& option : render_options()) {
     if (option.is_preset_key()) keys.push_back(option.name);

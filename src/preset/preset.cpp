@@ -1,6 +1,7 @@
 #include "preset/preset.h"
 
 #include "base/limits.h"
+#include "lang/functions.h"
 #include "preset/fields.h"
 #include "preset/options.h"
 #include "preset/parameter.h"
@@ -10,12 +11,19 @@ namespace {
 
 using enum Json::Kind;
 
+// So a library's function means the same in a preset that has a box() or a random() of its own.
+void prefer_built_ins(Expr& expr) {
+  expr.calls_built_in = expr.kind == Expr::Kind::Call && find_function(expr.text) != nullptr;
+  std::ranges::for_each(expr.args, prefer_built_ins);
+}
+
 class Reader {
  public:
   explicit Reader(Preset& preset) : preset_(preset), json_(preset.document.json) {}
 
   void run() {
     if (const Json* description = json_.find("description")) preset_.description = as_string(*description);
+    if (const Json* group = json_.find("group")) preset_.group = as_string(*group);
     for (const RenderOption& option : render_options()) {
       if (const Json* value = json_.find(option.name)) {
         option.apply(*value, preset_.request);
@@ -25,11 +33,13 @@ class Reader {
     each("params", [&](const Text& key, const Json& value) {
       if (owners_.size() == limits::kParameters)
         fail_limit(key.place, "the parameters of a preset", limits::kParameters);
-      preset_.definitions.params[claim(key)] = read_parameter(key.value, value);
+      preset_.definitions.params[claim({as_identifier(key), key.place})] = read_parameter(key.value, value);
     });
     each("ramps", [&](const Text& key, const Json& value) { preset_.definitions.ramps[claim(key)] = ramp(value); });
     each("let", [&](const Text& key, const Json& value) {
-      preset_.definitions.lets[claim({let_name(key.value), key.place})] = {parameters(key), expression(value)};
+      Let let{parameters(key), expression(value)};
+      if (is_qualified(let_name(key.value))) prefer_built_ins(let.body);
+      preset_.definitions.lets[claim({let_name(key.value), key.place})] = std::move(let);
     });
     each("images", [&](const Text& key, const Json& value) { preset_.images[as_identifier(key)] = image(value); });
     each("maps", [&](const Text& key, const Json& value) {
@@ -45,7 +55,11 @@ class Reader {
   }
 
   std::string claim(const Text& name) {
-    const auto [earlier, fresh] = owners_.emplace(as_identifier(name), name.place.key);
+    const size_t colons = name.value.find("::");
+    if (!is_qualified(name.value) || !is_identifier(name.value.substr(0, colons)) ||
+        !is_identifier(name.value.substr(colons + 2)))
+      as_identifier(name);
+    const auto [earlier, fresh] = owners_.emplace(name.value, name.place.key);
     if (!fresh)
       fail(name.place, quote(name.value) + " is already defined in \"" + earlier->second + "\"",
            "rename one; null removes one that is inherited");

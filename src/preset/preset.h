@@ -25,6 +25,7 @@ struct ImageDefinition {
 struct Preset {
   Document document;
   std::string description{};
+  std::string group{};  // its heading in a list of presets
   Definitions definitions{};
   std::map<std::string, ImageDefinition> images{};
   std::map<std::string, MapDefinition> maps{};

@@ -95,15 +95,17 @@ Json preset_schema() {
                                         {"range", any_of({text, list_of(number(), 2, 2)})},
                                         {"description", text}}),
                           {"expr"});
-  const Json properties =
-      Json::object({{"extends", described(text, "A built-in preset's name, or a path from this file")},
-                    {"use", described(any_of({text, list_of(text, 0)}),
-                                      "Built-in presets or files whose params, ramps, let and images are taken")},
-                    {"params", section("Values that --set can change", any_of({value, parameter}))},
-                    {"ramps", section("Curves through stops, called like functions", any_of({stops, ramp}))},
-                    {"let", section("Named steps and functions", expression(), " *(\\([A-Za-z0-9_, ]*\\))?")},
-                    {"images", section("Input images", any_of({text, image}))},
-                    {"maps", section("What is rendered", any_of({expression(), map}))}});
+  const std::string qualified = "(::[A-Za-z_][A-Za-z0-9_]*)?";
+  const Json properties = Json::object(
+      {{"group", described(text, "Its heading in a list of presets")},
+       {"extends", described(text, "A built-in preset's name, or a path from this file")},
+       {"use", described(any_of({text, list_of(text, 0)}),
+                         "Built-in presets or files whose params, ramps, let and images are taken")},
+       {"params", section("Values that --set can change", any_of({value, parameter}))},
+       {"ramps", section("Curves through stops, called like functions", any_of({stops, ramp}), qualified)},
+       {"let", section("Named steps and functions", expression(), qualified + " *(\\([A-Za-z0-9_, ]*\\))?")},
+       {"images", section("Input images", any_of({text, image}))},
+       {"maps", section("What is rendered", any_of({expression(), map}))}});
   Json schema = file_schema("noisebake preset", with_options(properties, true), {});
   // A library has no maps, but it must define something.
   Json choices = Json::array();
