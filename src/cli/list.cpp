@@ -1,8 +1,12 @@
+#include <algorithm>
 #include "cli/console.h"
 #include "preset/parameter.h"
 
 namespace nb {
 namespace {
+
+const Words kGroups = {"stone",  "wood",    "ground",  "building", "metal",
+                       "fabric", "effects", "working", "gpu gems", "look-up"};
 
 Json preset_json(const Preset& preset) {
   Json params = Json::object();
@@ -20,6 +24,7 @@ Json preset_json(const Preset& preset) {
   for (size_t axis = 0; axis < 3; ++axis) tile.append(request.tile[axis] ? 1 : 0, "xyz"[axis]);
   return Json::object({{"name", preset.document.name},
                        {"description", preset.description},
+                       {"group", preset.group},
                        {"params", params},
                        {"maps", maps},
                        {"size", request.size_json()},
@@ -41,13 +46,21 @@ std::string details(const Preset& preset) {
 
 }  // namespace
 
+// Scripts may read the names from the start of each line, so a group is a column and not a heading.
 Exit run_list(const Invocation& invocation) {
-  Json list = Json::array();
-  std::string text;
+  std::vector<Preset> presets;
   for (const BuiltInPreset& built_in : built_in_presets()) {
-    const Preset preset = read_preset(load_document({std::string(built_in.name)}, {}));
-    list.items.push_back(preset_json(preset));
-    text += column(preset.document.name, 22) + preset.description + "\n" +
+    Preset preset = read_preset_or_library(load_document({std::string(built_in.name)}, {}));
+    if (!preset.maps.empty()) presets.push_back(std::move(preset));
+  }
+
+  Json list = Json::array();
+  for (const Preset& preset : presets) list.items.push_back(preset_json(preset));
+
+  std::ranges::stable_sort(presets, {}, [](const Preset& preset) { return std::ranges::find(kGroups, preset.group); });
+  std::string text;
+  for (const Preset& preset : presets) {
+    text += column(preset.document.name, 23) + column(preset.group, 10) + preset.description + "\n" +
             (invocation.is_on("verbose") ? details(preset) : "");
   }
   print(invocation.is_on("json") ? list.pretty() + "\n" : text);

@@ -17,7 +17,7 @@ def maps_of(*arguments):
 
 
 def test_the_library():
-    assert len(MATERIALS) >= 20 and set(PRESETS) == {path.stem for path in (ROOT / "presets").iterdir()}
+    assert len(MATERIALS) >= 20 and {*PRESETS, "tools"} == {path.stem for path in (ROOT / "presets").iterdir()}
     for preset in PRESETS.values():
         assert preset["description"]
         assert all(parameter["description"] for parameter in preset["params"].values())

@@ -85,6 +85,7 @@ bool print_hashes(const Words& presets) {
   bool agree = true;
   for (const std::string& expression : expressions) agree = print_hash(expression, true) && agree;
   for (const BuiltInPreset& preset : built_in_presets()) {
+    if (preset.name == "tools") continue;  // a library
     if (presets.empty() || std::ranges::count(presets, preset.name) > 0) print_hash(std::string(preset.name), false);
   }
   return agree;
