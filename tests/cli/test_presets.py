@@ -1,5 +1,6 @@
 """Every built-in preset is sound."""
 
+import itertools
 import json
 from pathlib import Path
 
@@ -94,3 +95,9 @@ def test_show_follows_a_linked_folder_to_its_parent():
     save("real/deep/a.json", {"images": {"m": "../mask.png"}, "maps": {"a": "image(m, uv)"}})
     Path("link").symlink_to("real/deep")
     assert report("show", "link/a.json")["images"]["m"] == str(Path("real/mask.png").resolve())
+
+
+def test_the_list_keeps_each_group_together():
+    names = [line.split()[0] for line in run("list").stdout.decode().splitlines()]
+    groups = [group for group, _ in itertools.groupby(PRESETS[name]["group"] for name in names)]
+    assert sorted(names) == sorted(PRESETS) and all(groups) and len(groups) == len(set(groups))

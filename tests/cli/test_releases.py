@@ -1,6 +1,7 @@
 """The promise to users: what was stored with a release keeps opening, and its values move by at most 1e-5."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -45,3 +46,41 @@ def test_a_preset_that_extends_a_built_in_keeps_its_names(path):
 
 def arities(names):
     return {(name.split("(")[0].strip(), name.count("("), name.count(",")) for name in names}
+
+
+@each_preset
+def test_a_users_own_names_do_not_clash_with_a_built_ins(path):
+    """All that a built-in has gained is qualified, which no released preset could write."""
+    released = json.loads(path.read_text())
+    today = report("show", path.stem)
+    assert defined_names(released) == {name for name in defined_names(today) if "::" not in name}
+
+    # Nor do the user's functions hide those that the built-in calls.
+    later = ["at", "fill", "fwidth", "random", "scatter", "least", "greatest", "iterate", "box", "segment", "cracks"]
+    run("check", save("child.json", {"extends": path.stem, "let": {f"{name}()": "0" for name in later}}))
+
+
+@each_preset
+def test_a_user_may_redefine_a_name_by_any_that_did_not_use_it(path):
+    """So no name may gain a use of another, which could close a cycle."""
+    before, today = uses_of(json.loads(path.read_text())), uses_of(report("show", path.stem))
+    assert {name: today[name] & set(before) - uses for name, uses in before.items()} == {name: set() for name in before}
+
+
+def defined_names(preset):
+    return {name.split("(")[0].strip() for section in ("params", "ramps", "let") for name in preset.get(section, {})}
+
+
+def uses_of(preset):
+    """For each let and ramp, the others that it uses, directly or not."""
+    uses = {}
+    for key, definition in {**preset.get("ramps", {}), **preset.get("let", {})}.items():
+        name, *arguments = re.findall(r"[\w:]+", key)
+        text = json.dumps(definition).replace("\\n", " ")
+        local_names = re.findall(r"(\w+) ?=(?!=)", text)
+        uses[name] = set(re.findall(r"(?<![\w.=#])[A-Za-z_]\w*(?:::\w+)?", text)) - {*arguments, *local_names}
+    for step in uses:
+        for used in uses.values():
+            if step in used:
+                used |= uses[step]
+    return {name: used & set(uses) for name, used in uses.items()}
