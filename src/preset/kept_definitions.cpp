@@ -15,12 +15,14 @@ using Names = std::set<std::string>;
 
 const Words kDefiningSections = {"params", "ramps", "let"};
 
-// Every word in its strings, which is at least every name that it uses.
+// Every word in its strings, which is at least every name that it uses. A qualified name is one word.
 void add_words(const Json& definition, Names& words) {
+  const std::string text = definition.is(Json::Kind::String) ? definition.text.value : "";
   std::string word;
-  for (const char c : (definition.is(Json::Kind::String) ? definition.text.value : "") + " ") {
-    if (is_letter(c) || is_digit(c)) {
-      word += c;
+  for (size_t at = 0; at <= text.size(); ++at) {
+    const bool qualifies = text[at] == ':' && (text[at + 1] == ':' || word.ends_with(':'));
+    if (is_letter(text[at]) || is_digit(text[at]) || qualifies) {
+      word += text[at];
     } else {
       words.insert(std::exchange(word, ""));
     }

@@ -31,11 +31,11 @@ def test_a_qualified_let_calls_the_built_in_function():
 
 
 def test_a_null_spares_what_a_reworked_preset_still_uses():
-    lets = {"first": "2", "second": "first + 1", "new::sum": "second + 1", "spare": "7"}
-    save("base.json", {"let": lets, "maps": {"m": "new::sum"}})
+    lets = {"first": "2", "second": "first + 1", "spare::sum": "second + 1", "spare": "7"}
+    save("base.json", {"let": lets, "maps": {"m": "spare::sum"}})
     nulls = {"first": None, "second": None, "spare": None}
     assert value_of(extends="base.json", let=nulls) == 4
-    assert set(report("show", "a.json")["let"]) == {"first", "second", "new::sum"}
+    assert set(report("show", "a.json")["let"]) == {"first", "second", "spare::sum"}
 
 
 def with_tools(expression, size=256):
