@@ -2,6 +2,7 @@
 
 import functools
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -50,6 +51,6 @@ def program():
 
 
 def pinned(preset):
-    """A file with the preset as the release had it, so that both rivals do the same job."""
-    Path(f"{preset}.json").write_text(output_of(program(), "show", preset))
+    """A file with the preset as the release had it, so that rivals do the same job, and a new look moves no figure."""
+    shutil.copy(ROOT / "tests/data" / f"release-{VERSION}" / f"{preset}.json", ".")
     return f"{preset}.json"

@@ -3,20 +3,22 @@
 import json
 from pathlib import Path
 
+import release
 from harness import PROGRAM, at_least, at_most, seconds, targets
 
 
 def run():
     targets("1,000 marbles of 128²")
+    marble = release.pinned("marble")
     manifest = {
-        "jobs": [{"preset": "marble", "size": 128, "matrix": {"seed": list(range(1000))}, "output": "out/{seed}.png"}]
+        "jobs": [{"preset": marble, "size": 128, "matrix": {"seed": list(range(1000))}, "output": "out/{seed}.png"}]
     }
     Path("many.json").write_text(json.dumps(manifest))
     together = seconds(PROGRAM, "bake", "--quiet", "--force", "many.json", runs=2)
     apart = seconds(
         "sh",
         "-c",
-        'for n in $(seq 1000); do "$0" render marble --size 128 --seed $n -o apart/$n.png; done',
+        f'for n in $(seq 1000); do "$0" render {marble} --size 128 --seed $n -o apart/$n.png; done',
         PROGRAM,
         runs=1,
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import etcpak
 import numpy as np
+import release
 from harness import BUILD, at_least, at_most, in_turns, output_of, render, row, table, targets
 from PIL import Image
 
@@ -37,7 +38,7 @@ def psnr(codec, blocks, texels):
 
 def compare(material, name):
     """Prints a row. Returns each codec's lead in dB, and BC7's rate over etcpak's."""
-    render(material, "--map", name, "--size", SIDE, "--dtype", "u8", "-o", "map.png", runs=1)
+    render(release.pinned(material), "--map", name, "--size", SIDE, "--dtype", "u8", "-o", "map.png", runs=1)
     texels = np.asarray(Image.open("map.png").convert("RGBA"))
     cells, leads = [], {}
     for codec in CODECS:
@@ -61,5 +62,16 @@ def run():
         at_least(f"{codec.upper()} above etcpak, on the worst map", min(lead[codec] for lead in leads), -1, " dB")
     at_least("BC7's rate over etcpak's, on the worst map", min(speeds), 4)
     for material in MATERIALS[:2]:
-        job = [material, "--size", 2048, "--engine", "unreal", "--compression", "bc", "--mips", "--threads", 2]
+        job = [
+            release.pinned(material),
+            "--size",
+            2048,
+            "--engine",
+            "unreal",
+            "--compression",
+            "bc",
+            "--mips",
+            "--threads",
+            2,
+        ]
         at_most(f"a 2048² {material} for Unreal with mips, two threads", render(*job, "-o", "{map}.dds"), 2, " s")

@@ -44,7 +44,7 @@ def with_empty_cache():
 def starts(devices):
     table("OpenCL, seconds for 2048² on all cores", "job", "device", "cold start", "warm start", "--device cpu")
     for device in devices:
-        for name, source in (("slice", ["-e", SLICE]), ("warp", ["-e", WARP]), ("marble", ["marble"])):
+        for name, source in (("slice", ["-e", SLICE]), ("warp", ["-e", WARP]), ("marble", [release.pinned("marble")])):
             job = [*source, "--size", 2048, *TO_NOWHERE]
             env = with_empty_cache()
             cold, warm = (render(*job, "--device", device["device"], env=env, runs=1) for _ in range(2))
@@ -75,7 +75,7 @@ def against_the_release(device):
 
 
 def many_seeds(device):
-    job = {"preset": "marble", "size": 128, "device": device, "output": "out/{seed}.png"}
+    job = {"preset": release.pinned("marble"), "size": 128, "device": device, "output": "out/{seed}.png"}
     Path("seeds.json").write_text(json.dumps({"jobs": [{**job, "matrix": {"seed": list(range(100))}}]}))
     env = with_empty_cache()
     taken = seconds(PROGRAM, "bake", "--quiet", "seeds.json", env=env, runs=1)
