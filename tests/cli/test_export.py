@@ -47,8 +47,9 @@ def test_every_function(first):
 
 @pytest.mark.parametrize("name", ["marble", "wood", "planks", "cracked_mud", "fire"])
 def test_presets(name):
+    """The materials have hard edges around grains a texel wide, across which a rounding can move a point."""
     source = run("export", name, "--lang", "glsl", "--map", "color").stdout.decode()
-    assert_matches(source, f"{name}_color(p)", render(name, "--size", SIDE), 0.999 if name == "planks" else 1.0)
+    assert_matches(source, f"{name}_color(p)", render(name, "--size", SIDE), 1.0 if name == "fire" else 0.995)
 
 
 def test_parameters_stay_open():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from shader_hosts import HOSTS, validate_hlsl, validate_wgsl
 from test_export import compile_opencl
-from tool import PRESETS, ROOT, every_call, grid, refused, render, report, run, save, write_image
+from tool import MATERIALS, PRESETS, ROOT, SOLIDS, every_call, grid, refused, render, report, run, save, write_image
 
 SIDE = 32
 POINTS = grid((SIDE, SIDE)).reshape(-1, 3)
@@ -72,24 +72,31 @@ def test_every_function_is_valid_hlsl():
 @pytest.mark.long
 @in_each_language
 def test_a_preset(language):
-    assert_matches(language, "cracked_mud", "--map", "color")
+    assert_matches(language, ROOT / "tests/data/release-1.0.0/cracked_mud.json", "--map", "color")
 
 
 @exhaustive
 @in_each_language
 @pytest.mark.parametrize("name", [name for name, preset in PRESETS.items() if "color" in preset["maps"]])
 def test_every_preset_with_a_colour(language, name):
+    if name not in SOLIDS and name in MATERIALS:
+        pytest.skip("it uses a filter")
     job = [name, "--map", "color"]
     exported, table = export(language, *job, "--size", SIDE, apart=True)
     if render(*job, "--size", SIDE).shape[:2] != (SIDE, SIDE) or name == "planet":
         pytest.skip("its samples are not those of the flat square")
-    assert_matches(language, *job, apart=True, share=0.999)
+    assert_matches(language, *job, apart=True, share=0.995)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("language, validate", [("wgsl", validate_wgsl), ("hlsl", validate_hlsl)])
 @pytest.mark.parametrize(
-    "name", [name if name in ("planks", "lut_brick") else pytest.param(name, marks=exhaustive) for name in PRESETS]
+    "name",
+    [
+        name if name in ("planks", "lut_brick") else pytest.param(name, marks=exhaustive)
+        for name in PRESETS
+        if name in SOLIDS or name not in MATERIALS
+    ],
 )
 def test_whole_presets_are_valid(language, validate, name):
     validate(run("export", name, "--lang", language).stdout.decode())

@@ -274,6 +274,8 @@ def test_names():
         -3,
         "--set",
         "rings=14",
+        "--set",
+        "early=#d3a875",
         "--map",
         "height",
         "-o",

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from meshes import Model, cube, joined, sphere, square, torus, unit, write_obj
-from scipy import ndimage
+from scipy import ndimage, spatial
 from test_conformance import assert_same_everywhere
 from tool import field, refused, render, run, save
 
@@ -124,9 +124,7 @@ def test_padding_grows_by_whole_texels():
 def test_the_rest_shows_the_nearest_point_of_a_near_island():
     points = raw("p", loose(ISLANDS[:3]), 48)
     uv = centres(48)
-    distances = np.array(
-        [np.linalg.norm(uv[:, :, None] - points_on(each), axis=-1).min(axis=-1) for each in ISLANDS[:3]]
-    )
+    distances = np.array([spatial.KDTree(points_on(each)).query(uv)[0] for each in ISLANDS[:3]])
     own = np.take_along_axis(distances, points[None, ..., 2].round().astype(int) - 1, axis=0)[0]
     assert (own - distances.min(axis=0)).max() < 1.5 / 48
     assert np.abs(np.linalg.norm(points[..., :2] - uv, axis=-1) - own).max() < 0.01

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import jsonschema
 import numpy as np
+import numpy as np
 import pytest
-from tool import MATERIALS, PRESETS, ROOT, listing, report, run, save, write_image
+from tool import MATERIALS, PRESETS, ROOT, SOLIDS, listing, render, report, run, save, write_image
 
 SMALL = {name: ["--size", 12 if len(preset["size"]) == 3 else 48] for name, preset in PRESETS.items()}
 
@@ -40,6 +41,32 @@ def test_materials(name):
     assert all(
         first[f"out/{key}.npy"] != second[f"out/{key}.npy"] for key in ("color", "height", "normal", "roughness")
     )
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", SOLIDS)
+def test_a_solid_fills_volumes_and_exports_without_a_table(name):
+    assert not report("export", name, "--lang", "wgsl", "--strict")["needs_table"]
+    if name != "planet":
+        assert render(name, "--size", "6x6x6").std(axis=0).min() > 0
+
+
+def test_the_flat_materials_tile_and_have_five_maps():
+    flat = [PRESETS[name] for name in MATERIALS if name not in SOLIDS]
+    assert len(flat) >= 14
+    for preset in flat:
+        assert preset["tile"] == "xy" and "occlusion" in preset["maps"] and len(preset["params"]) >= 3, preset["name"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", [name for name in MATERIALS if name != "planet"])
+def test_a_material_has_detail_down_to_the_texel(name):
+    """Scans have about as much contrast in their finest octave as in any other; plain fractal noise has far less."""
+    lightness = render(name, "--size", 1024, "--region", "384,384,256,256").mean(axis=-1) ** (1 / 2.2)
+    power = np.abs(np.fft.fft2(lightness - lightness.mean())) ** 2
+    frequency = np.hypot(*np.meshgrid(np.fft.fftfreq(256), np.fft.fftfreq(256)))
+    contrasts = [np.sqrt(power[(frequency > top / 2) & (frequency <= top)].sum()) for top in 0.5 ** np.arange(1, 7)]
+    assert contrasts[0] > 0.25 * max(contrasts)
 
 
 @pytest.mark.long

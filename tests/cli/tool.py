@@ -106,6 +106,8 @@ PRESETS = {preset["name"]: preset for preset in report("list")}
 MATERIALS = [
     name for name, preset in PRESETS.items() if {"color", "height", "normal", "roughness"} <= set(preset["maps"])
 ]
+# The first release's materials use no filter. The later ones are flat, and each has an occlusion map.
+SOLIDS = [name for name in MATERIALS if (ROOT / "tests/data/release-1.0.0" / f"{name}.json").exists()]
 INSTRUCTION_SETS = report("devices")[0]["isa"]
 
 POINTS = {1: "x + 0.61 * y", 2: "p.xy", 3: "p", 4: "vec4(p, 0.37)"}
