@@ -62,7 +62,7 @@ const std::vector<Command>& all_commands() {
        1,
        1,
        flags({}, "*"),
-       {"render marble -o marble.png", "render wood --size 2048 --seed 7 --set rings=14 -o 'oak_{map}.exr'",
+       {"render marble -o marble.png", "render wood --size 2048 --seed 7 --set rings=90 -o 'oak_{map}.exr'",
         "render -e 'fbm(p * 4)' --size 128x128x128 --tile xyz -o fog.raw"}},
       {"preview",
        "SOURCE",
