@@ -6,7 +6,6 @@ from pathlib import Path
 
 import jsonschema
 import numpy as np
-import numpy as np
 import pytest
 from tool import MATERIALS, PRESETS, ROOT, SOLIDS, listing, render, report, run, save, write_image
 
