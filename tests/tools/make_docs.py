@@ -15,6 +15,19 @@ from PIL import Image
 PROGRAM = str(Path(sys.argv[1]).resolve())
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
+GROUP_TITLES = {
+    "stone": "Stone",
+    "wood": "Wood",
+    "ground": "Ground",
+    "building": "Walls, floors and roofs",
+    "metal": "Metal",
+    "fabric": "Fabric",
+    "effects": "Skies and effects",
+    "working": "Working textures",
+    "gpu gems": "From GPU Gems, chapter 5",
+    "look-up": "Look-up textures for shaders",
+}
+
 
 def output(*arguments: object) -> bytes:
     return subprocess.check_output([PROGRAM, *map(str, arguments), "--quiet"])
@@ -34,7 +47,9 @@ def save_sheet(name: str, pictures: list[Image.Image], columns: int = 0) -> None
         sheet.paste(each, (number % columns * width, number // columns * height))
     path = Path("images") / name
     path.parent.mkdir(parents=True, exist_ok=True)
-    (sheet.convert("L") if path.suffix == ".png" else sheet).save(path, quality=82, optimize=True)
+    (sheet.convert("L") if path.suffix == ".png" else sheet).save(
+        path, quality=66 if path.suffix == ".webp" else 82, optimize=True
+    )
 
 
 def functions() -> None:
@@ -55,40 +70,36 @@ def gallery_pictures(name: str, preset: dict) -> list[Image.Image]:
     if list(preset["maps"]) == ["density"]:
         return [picture(name, "--size", 360, "--view", "volume", "--seed", seed) for seed in (0, 2)]
     if "roughness" in preset["maps"]:
-        return [picture(*flat), picture(*flat, "--view", "cube")]
+        whole = picture(name, "--size", 1024)
+        cube = picture(name, "--size", 256, "--view", "cube")
+        return [whole.resize((256, 256), Image.LANCZOS), cube, whole.crop((384, 384, 640, 640))]
     if list(preset["maps"]) == ["height"]:
         return [picture(name, "--size", 300, "--view", "ball", *moved) for moved in ([], ["--displace"])]
     return [picture(*flat)]
 
 
 def gallery() -> None:
-    sections: dict[str, list[str]] = {
-        "Materials": [],
-        "Working textures": [],
-        "From GPU Gems, chapter 5": [],
-        "Look-up textures for shaders": [],
-    }
+    sections: dict[str, list[str]] = {group: [] for group in GROUP_TITLES}
     for preset in json.loads(output("list", "--json")):
         name = preset["name"]
-        is_lookup, is_material = name.startswith("lut_"), "roughness" in preset["maps"] and name != "planet"
-        title = list(sections)[
-            3 if is_lookup else 2 if "GPU Gems" in preset["description"] else 0 if is_material else 1
-        ]
         facts = [preset["description"] + ".", "Maps: " + ", ".join(preset["maps"]) + "."]
         facts += ["Parameters: " + ", ".join(preset["params"]) + "."] if preset["params"] else []
         facts += [f"Tiles in {preset['tile']}."] if preset["tile"] != "none" else []
         image = ""
-        if not is_lookup:
-            save_sheet(f"gallery/{name}.jpg", gallery_pictures(name, preset))
-            image = f"![{name}](images/gallery/{name}.jpg)\n\n"
-        sections[title].append(f"### {name}\n\n{image}{' '.join(facts)}\n")
+        if preset["group"] != "look-up":
+            save_sheet(f"gallery/{name}.webp", gallery_pictures(name, preset))
+            image = f"![{name}](images/gallery/{name}.webp)\n\n"
+        sections[preset["group"]].append(f"### {name}\n\n{image}{' '.join(facts)}\n")
     head = (
         "# Gallery\n\n"
         "`./dev docs` makes this page. `noisebake list --verbose` explains each parameter, and\n"
-        "`noisebake show NAME` prints a preset to start from. Materials are shown flat, and with `--view cube`.\n"
+        "`noisebake show NAME` prints a preset to start from. A material is shown three times: its colour map,\n"
+        "`--view cube`, and the middle of its colour map at 1024², texel for texel.\n"
     )
     Path("gallery.md").write_text(
-        "\n".join([head, *(f"## {title}\n\n" + "\n".join(entries) for title, entries in sections.items())])
+        "\n".join(
+            [head, *(f"## {GROUP_TITLES[group]}\n\n" + "\n".join(entries) for group, entries in sections.items())]
+        )
     )
 
 
