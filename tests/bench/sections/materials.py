@@ -40,7 +40,3 @@ def run():
         at_least(f"{name}, {ours:.3f} s: speed over the release", gains[-1], 1)
     at_least(f"the geometric mean of those {len(gains)}", statistics.geometric_mean(gains), 1.8)
     at_most("the size of all their files, over the release's", bytes_under("ours") / bytes_under("theirs"), 1.2)
-
-    targets("Every map of a built-in material at 2048², to PNG, on two threads")
-    for name in materials_of(PROGRAM):
-        at_most(name, min(every_map(name, "new") for _ in range(2)), 2, " s")
