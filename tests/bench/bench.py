@@ -9,7 +9,8 @@ import sys
 import tempfile
 
 SECTIONS = """
-    kernels files threads materials library meshes features loops filters memory mips blocks baking opencl noises compiling
+    kernels files threads materials library meshes features loops filters memory mips blocks baking opencl
+    noises compiling
 """.split()
 
 
