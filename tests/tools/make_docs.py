@@ -48,7 +48,7 @@ def save_sheet(name: str, pictures: list[Image.Image], columns: int = 0) -> None
     path = Path("images") / name
     path.parent.mkdir(parents=True, exist_ok=True)
     (sheet.convert("L") if path.suffix == ".png" else sheet).save(
-        path, quality=66 if path.suffix == ".webp" else 82, optimize=True
+        path, quality=76 if path.suffix == ".webp" else 82, optimize=True
     )
 
 
@@ -71,8 +71,8 @@ def gallery_pictures(name: str, preset: dict) -> list[Image.Image]:
         return [picture(name, "--size", 360, "--view", "volume", "--seed", seed) for seed in (0, 2)]
     if "roughness" in preset["maps"]:
         whole = picture(name, "--size", 1024)
-        cube = picture(name, "--size", 256, "--view", "cube")
-        return [whole.resize((256, 256), Image.LANCZOS), cube, whole.crop((384, 384, 640, 640))]
+        lit = picture(name, "--size", 768, "--view", "flat", "--region", "256,256,256,256")
+        return [whole.resize((256, 256), Image.LANCZOS), lit, whole.crop((384, 384, 640, 640))]
     if list(preset["maps"]) == ["height"]:
         return [picture(name, "--size", 300, "--view", "ball", *moved) for moved in ([], ["--displace"])]
     return [picture(*flat)]
@@ -94,7 +94,7 @@ def gallery() -> None:
         "# Gallery\n\n"
         "`./dev docs` makes this page. `noisebake list --verbose` explains each parameter, and\n"
         "`noisebake show NAME` prints a preset to start from. A material is shown three times: its colour map,\n"
-        "`--view cube`, and the middle of its colour map at 1024², texel for texel.\n"
+        "a third of it under `--view flat`, and the middle of its colour map at 1024², texel for texel.\n"
     )
     Path("gallery.md").write_text(
         "\n".join(
