@@ -3,6 +3,6 @@
 namespace nb {
 
 // The build reads the project's version from this line.
-constexpr const char* kVersion = "1.8.0";
+constexpr const char* kVersion = "1.9.0";
 
 }  // namespace nb
