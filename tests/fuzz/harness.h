@@ -7,7 +7,7 @@ namespace nb {
 
 // Takes the job as far as a few samples of each map.
 inline void exercise(const Job& job) {
-  if (!job.images.empty() || !job.request.positions.empty()) return;
+  if (!job.images.empty() || !job.request.positions.empty() || !job.request.mesh.empty()) return;
   PictureSpec spec{settle_sampling(job), settle_material(job, keys_of(job.preset->maps)), {}};
   spec.sampling.window = {{}, {3, 2, 1}};
   spec.sampling.frames = spec.sampling.faces = 1;
