@@ -133,11 +133,16 @@ def ageing() -> None:
 
 
 def illustrations() -> None:
-    flat = [picture(name, "--size", 300, "--samples", 3) for name in ("marble", "wood", "onyx", "pine")]
-    views = {"marble_black_gold": "ball", "planks": "cube", "lava": "ball"}
-    lit = [picture(name, "--size", 300, "--view", view) for name, view in views.items()]
+    close_up = ["--size", 900, "--view", "flat", "--region", "300,300,300,300"]
+    flat = [picture(name, *close_up) for name in ("brick_wall", "cobbles", "parquet", "cracked_mud")]
     vase = ["--mesh", DOCS.parent / "examples/vase.glb", "--view", "mesh"]
-    save_sheet("readme.jpg", [*flat, *lit, picture("marble", *vase, "--size", 300)], 4)
+    solids = [
+        picture("marble", *vase, "--size", 300),
+        picture("marble_black_gold", "--view", "ball", "--size", 300),
+        picture("pine", "--view", "cube", "--size", 300),
+        picture("cumulus", "--view", "volume", "--size", 300),
+    ]
+    save_sheet("readme.jpg", flat + solids, 4)
     carved = [picture(name, *vase, "--size", "260x360") for name in ("marble", "oak", "onyx")]
     save_sheet("meshes.jpg", [*carved, picture("planks", *vase, "--size", "260x360", "--projection", "triplanar")])
     slopes = [f"0.5 + 0.004 * gradient(gradient(noise(p.xy * 4, fade={fade})).x).x" for fade in ("cubic", "quintic")]
