@@ -1,6 +1,10 @@
 cmake_minimum_required(VERSION 3.22)
 file(STRINGS src/base/version.h version REGEX kVersion)
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version}")
+include(src/install/requirements.cmake)
+if(SKBUILD)
+  require_compiler()
+endif()
 project(noisebake VERSION ${version} DESCRIPTION "Procedural textures from the command line" LANGUAGES CXX)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -12,6 +16,9 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+if(SKBUILD)
+  choose_modules_for_pip()
+endif()
 option(NOISEBAKE_TESTS "Build the tests and the benchmark" OFF)
 option(NOISEBAKE_OPENCL "Support OpenCL when its headers are found" ON)
 option(NOISEBAKE_IMAGE_MODULE "Build the OpenImageIO module (input images, JPEG, WebP and more)" ON)
@@ -27,6 +34,7 @@ option(NOISEBAKE_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 # The same bits on every machine: nothing is fused unless the source says so.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 
+require_libraries()
 include(GNUInstallDirs)
 add_subdirectory(src)
 
