@@ -1,0 +1,1 @@
+"""Procedural textures, as NumPy arrays or as files."""
