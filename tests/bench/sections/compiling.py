@@ -4,7 +4,8 @@ import json
 import re
 from pathlib import Path
 
-from harness import PROGRAM, output_of, peak_megabytes, report, row, seconds, table
+import release
+from harness import PROGRAM, ROOT, peak_megabytes, row, seconds, table
 
 
 def copied(preset, copies):
@@ -23,8 +24,8 @@ def copied(preset, copies):
 
 def run():
     table("Compiling", "copies of the largest preset", "seconds", "peak MB")
-    names = [preset["name"] for preset in report("list")]
-    largest = json.loads(max((output_of(PROGRAM, "show", name) for name in names), key=len))
+    released = (ROOT / "tests/data" / f"release-{release.VERSION}").glob("*.json")
+    largest = json.loads(max((path.read_text() for path in sorted(released)), key=len))
     for copies in (1, 10):
         Path("large.json").write_text(json.dumps(copied(largest, copies)))
         job = [PROGRAM, "check", "large.json"]
