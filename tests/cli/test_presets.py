@@ -55,6 +55,7 @@ def test_the_flat_materials_tile_and_have_five_maps():
     assert len(flat) >= 14
     for preset in flat:
         assert preset["tile"] == "xy" and "occlusion" in preset["maps"] and len(preset["params"]) >= 3, preset["name"]
+        assert report("show", preset["name"])["projection"] == "triplanar", "else some maps are carved from a mesh"
 
 
 @pytest.mark.long
