@@ -10,7 +10,7 @@ import tempfile
 
 SECTIONS = """
     kernels files threads materials library meshes features loops filters memory mips blocks baking opencl
-    noises compiling
+    noises compiling python
 """.split()
 
 
