@@ -43,7 +43,7 @@ def python(site, *arguments):
         ("marble", dict(size=9, seed=7, set={"veins": 3}), "marble --size 9 --seed 7 --set veins=3", (9, 9, 3)),
         ("marble", dict(size=(5, 4), map="height", seed=None), "marble --size 5x4 --map height --dtype f32", (4, 5)),
         ("marble", dict(size=4, dtype=np.uint16), "marble --size 4 --dtype u16", (4, 4, 3)),
-        ("marble", dict(size=4, dtype="f16", flip_y=np.True_), "marble --size 4 --dtype f16 --flip-y", (4, 4, 3)),
+        ("marble", dict(size=4, dtype="float16", flip_y=np.True_), "marble --size 4 --dtype f16 --flip-y", (4, 4, 3)),
         ("marble", dict(size=1, seed=np.uint64(2**64 - 1)), "marble --size 1 --seed -1", (1, 1, 3)),
         (None, dict(expr="-p", size=np.array([4, 3, 2])), "-e 0-p --size 4x3x2", (2, 3, 4, 3)),
         (None, dict(expr="x", size=2, origin=[-1, np.float32(0.5)]), "-e x --size 2 --origin=-1,0.5", (2, 2)),

@@ -11,6 +11,7 @@ from ._messages import failure
 
 _JOINED_BY_X = ("size", "atlas")
 _TAKING_PAIRS = ("set", "image")
+_NUMPY_NAMES = {"uint8": "u8", "uint16": "u16", "float16": "f16", "float32": "f32"}
 # These change what the program prints.
 _RESERVED = ("json", "help")
 
@@ -66,9 +67,9 @@ def _pairs(name: str, pairs: object) -> list[str]:
 
 
 def _dtype_name(dtype: object) -> str:
-    """The program's name for a NumPy type. Text is passed on, since to NumPy "u8" means eight bytes."""
+    """The program's name for a NumPy type. Other text is passed on, since to NumPy "u8" means eight bytes."""
     if isinstance(dtype, str):
-        return dtype
+        return _NUMPY_NAMES.get(dtype, dtype)
     import numpy
 
     known = numpy.dtype(dtype)  # type: ignore[call-overload]
