@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -57,7 +58,11 @@ File File::create_nameless(const fs::path& folder) {
   return file;
 }
 
-File File::create_in_memory() { return File(memfd_create("noisebake", MFD_CLOEXEC)); }
+File File::create_in_memory() {
+  // glibc has a function for this call, and a name for its flag, only from 2.27.
+  constexpr unsigned kCloseOnExec = 1;
+  return File(static_cast<int>(syscall(SYS_memfd_create, "noisebake", kCloseOnExec)));
+}
 
 void File::write(std::string_view bytes) const {
   while (!bytes.empty()) bytes.remove_prefix(bytes_moved(::write(descriptor_, bytes.data(), bytes.size())));
