@@ -1,5 +1,6 @@
 #include "image/module.h"
 
+#include <map>
 #include <tuple>
 
 #include "base/error.h"
@@ -20,6 +21,19 @@ fs::path module_path(const char* name) {
   return fs::exists(beside, error) ? beside : beside.parent_path() / NOISEBAKE_MODULE_FOLDER / beside.filename();
 }
 
+// The archive and the wheel leave some modules out, and a build by hand may leave out any.
+std::string how_to_get(const std::string& library) {
+  static const std::map<std::string, std::string> kDebianPackages = {
+      {"Assimp", "libassimp-dev"},
+      {"OpenEXR", "libopenexr-dev"},
+      {"OpenImageIO", "libopenimageio-dev, libtiff-dev, libwebp-dev and libopenjp2-7-dev"},
+      {"OpenVDB", "libopenvdb-dev"},
+      {"TinyGLTF", "libtinygltf-dev"},
+      {"astcenc", "libastcenc-dev"},
+      {"libtiff", "libtiff-dev"}};
+  return "install " + kDebianPackages.at(library) + " and build noisebake from source, or install its .deb";
+}
+
 }  // namespace
 
 void* module_entry(const char* name, const char* symbol, const std::string& needs, const std::string& kind) {
@@ -27,10 +41,9 @@ void* module_entry(const char* name, const char* symbol, const std::string& need
   void* const entry = library.find(symbol);
   if (entry == nullptr) {
     const std::string others =
-        kind == "image" ? "; PNG, raw, NumPy, NRRD, DDS, and KTX2 without ASTC need no module" : "";
-    throw Error(
-        Exit::Io,
-        {"cannot load the " + kind + " module: " + library.failure(), {}, "this format needs " + needs + others});
+        kind == "image" ? "; PNG, raw, NumPy, NRRD, DDS, and KTX2 without ASTC are written with no module" : "";
+    const std::string advice = "this format needs " + needs + ": " + how_to_get(needs) + others;
+    throw Error(Exit::Io, {"cannot load the " + kind + " module: " + library.failure(), {}, advice});
   }
   return entry;
 }

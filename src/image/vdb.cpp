@@ -9,8 +9,7 @@ namespace nb {
 namespace {
 
 const ChunkModule& vdb_module() {
-  static const ChunkModule& module = load_chunk_module(
-      "noisebake-vdb.so", "OpenVDB: install libopenvdb-dev, then configure and build noisebake again");
+  static const ChunkModule& module = load_chunk_module("noisebake-vdb.so", "OpenVDB");
   return module;
 }
 
