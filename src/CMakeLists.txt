@@ -150,6 +150,7 @@ endif()
 if(NOISEBAKE_MESH_MODULE)
   find_library(ASSIMP_LIBRARY assimp REQUIRED)
   add_module(mesh SOURCES module/mesh_module.cpp USES ${ASSIMP_LIBRARY})
+  target_include_directories(noisebake-mesh SYSTEM PRIVATE ${ASSIMP_INCLUDE_DIR})
 endif()
 
 if(NOISEBAKE_EXR_MODULE)
