@@ -86,7 +86,7 @@ def compile_tinygltf(toolchain: Toolchain, folder: Path) -> Path:
     code = folder / "build" / "tinygltf.o"
     if not code.exists() or code.stat().st_mtime < header.stat().st_ctime:
         code.parent.mkdir(exist_ok=True)
-        options = ["-std=c++17", "-O1", "-w", "-fPIC", "-fvisibility=hidden", f"-I{include}", f"-I{include / 'stb'}"]
+        options = ["-O1", "-DNDEBUG", "-w", "-fPIC", "-fvisibility=hidden", f"-I{include}", f"-I{include / 'stb'}"]
         options += [f"-D{name}_IMPLEMENTATION" for name in ("TINYGLTF", "STB_IMAGE", "STB_IMAGE_WRITE")]
         run(toolchain.tool("g++"), *options, "-x", "c++", "-c", header, "-o", code)
     return code
