@@ -2,13 +2,14 @@
 
 A file name of its own is not enough. The loader matches symbols by name and version, whichever file holds them, so the
 driver would get a mixture of the two libraries. auditwheel, too, takes a GLIBCXX version for a demand on the host.
+The same goes for zlib.
 """
 
 import struct
 from pathlib import Path
 
 # Each new name has the ELF hash of the old one, so the hashes that are stored beside the versions stay right.
-PRIVATE_VERSIONS = {b"\0GLIBCXX_": b"\0GLHRCXX_", b"\0CXXABI_": b"\0DHXABI_"}
+PRIVATE_VERSIONS = {b"\0GLIBCXX_": b"\0GLHRCXX_", b"\0CXXABI_": b"\0DHXABI_", b"\0ZLIB_": b"\0ZKYB_"}
 
 SECTION_HEADER = struct.Struct("<4xI16xQQI20x")  # type, offset, size, linked section
 SHT_DYNSYM = 11
