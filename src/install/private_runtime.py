@@ -9,7 +9,12 @@ import struct
 from pathlib import Path
 
 # Each new name has the ELF hash of the old one, so the hashes that are stored beside the versions stay right.
-PRIVATE_VERSIONS = {b"\0GLIBCXX_": b"\0GLHRCXX_", b"\0CXXABI_": b"\0DHXABI_", b"\0ZLIB_": b"\0ZKYB_"}
+PRIVATE_VERSIONS = {
+    b"\0GLIBCXX_": b"\0GLHRCXX_",
+    b"\0CXXABI_": b"\0DHXABI_",
+    b"\0ZLIB_": b"\0ZKYB_",
+    b"\0GCC_7.": b"\0FSC_7.",  # libgcc's older versions hold the unwinder, of which a process must have only one
+}
 
 SECTION_HEADER = struct.Struct("<4xI16xQQI20x")  # type, offset, size, linked section
 SHT_DYNSYM = 11
