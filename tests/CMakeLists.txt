@@ -1,4 +1,7 @@
 if(NOISEBAKE_FUZZ)
+  # Optimising these two with all the instrumentation takes many minutes.
+  set_property(SOURCE ../src/cpu/worley_search_kernels.cpp ../src/filter/occlusion_kernels.cpp DIRECTORY ../src
+    APPEND PROPERTY COMPILE_OPTIONS -O0)
   foreach(reader expression preset manifest)
     add_executable(fuzz_${reader} fuzz/${reader}.cpp)
     target_link_libraries(fuzz_${reader} PRIVATE nb_settle -fsanitize=fuzzer)
