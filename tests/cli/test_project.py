@@ -56,7 +56,7 @@ def test_only_the_platform_folder_reaches_the_operating_system():
 def test_options_are_judged_in_one_place():
     """Below settle, nothing reads an option by its spelling."""
     knowing = {
-        path.parent.name for path in (ROOT / "src").glob("*/*") if re.search(r"\b(Request|Job)\b", path.read_text())
+        path.parent.name for path in (ROOT / "src").glob("*/*.*") if re.search(r"\b(Request|Job)\b", path.read_text())
     }
     assert knowing == {"preset", "settle", "bake", "cli"}
 
