@@ -153,7 +153,7 @@ ScenePiece copy_piece(const aiMesh& mesh, const PieceLabel& label, size_t uv_set
   return piece;
 }
 
-// Assimp leaves an FBX in the file's own axes and unit, and only passes on what they are.
+// Assimp leaves an FBX's nodes in the file's own axes and unit, and passes on what they are.
 AffineRows fbx_to_metres_with_y_up(const aiMetadata& settings) {
   float centimetres = 1;
   settings.Get("UnitScaleFactor", centimetres);
@@ -186,8 +186,8 @@ AffineRows followed_by(const aiMatrix4x4& first, const AffineRows& second) {
 // Depth first, so that pieces keep the order of the file.
 std::vector<SceneNode> copy_nodes(const aiScene& scene, const SceneFiles& files) {
   std::vector<SceneNode> nodes(1);
-  if (files.main.ends_with(".fbx") && scene.mMetaData != nullptr)
-    nodes[0].to_world = fbx_to_metres_with_y_up(*scene.mMetaData);
+  const bool is_fbx = files.main.ends_with(".fbx");
+  if (is_fbx && scene.mMetaData != nullptr) nodes[0].to_world = fbx_to_metres_with_y_up(*scene.mMetaData);
 
   std::vector<std::pair<const aiNode*, size_t>> waiting;
   if (scene.mRootNode != nullptr) waiting.emplace_back(scene.mRootNode, 0);
@@ -197,9 +197,11 @@ std::vector<SceneNode> copy_nodes(const aiScene& scene, const SceneFiles& files)
     const std::string name = node->mName.C_Str();
     const bool is_made_up = files.main.ends_with(".obj") || name.find("$AssimpFbx$") != std::string::npos ||
                             name.starts_with("nodes[") || (parent == 0 && (name == "ROOT" || name == "RootNode"));
+    // An FBX's root has no transform of its own, but later versions of Assimp put the change of axes there.
+    const aiMatrix4x4 own = is_fbx && node == scene.mRootNode ? aiMatrix4x4() : node->mTransformation;
     nodes.push_back({is_made_up ? "" : name,
                      parent,
-                     followed_by(node->mTransformation, nodes[parent].to_world),
+                     followed_by(own, nodes[parent].to_world),
                      {node->mMeshes, node->mMeshes + node->mNumMeshes}});
     for (size_t k = node->mNumChildren; k-- > 0;) waiting.emplace_back(node->mChildren[k], nodes.size() - 1);
   }

@@ -39,6 +39,15 @@ def test_it_reads_a_mesh_and_writes_gltf_in_a_bare_root(root, run_in_root, reque
     run("render", "oak", "--mesh", "packed.glb", "--size", "16", "-o", "again.npy")
 
 
+@pytest.mark.parametrize("name", ["lump.obj", "lump.glb", "lump_tangents.glb", "lump.fbx", "parts.fbx"])
+def test_its_later_assimp_reads_models_alike(name, unpacked):
+    expression = "p + normal(0.02 * sin(20 * x))"
+    job = ["render", "-e", expression, "--mesh", ROOT / "tests/data/meshes" / name, "--scale", "1", "--size", "32"]
+    run_unpacked(unpacked, *job, "-o", "packed.npy")
+    run(*job, "-o", "usual.npy")
+    assert np.array_equal(np.load("packed.npy"), np.load("usual.npy"))
+
+
 def test_it_renders_through_the_hosts_opencl_driver(unpacked):
     # Without its cache the driver has to compile, which uses the host's C++ library beside ours.
     cache = {"POCL_CACHE_DIR": str(Path("cache").resolve()), "PATH": "/usr/bin:/bin"}
